@@ -1,0 +1,2 @@
+/** Blocks and tightenings in force. */
+package dev.levee.core.decision;

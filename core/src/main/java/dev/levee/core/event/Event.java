@@ -1,0 +1,55 @@
+package dev.levee.core.event;
+
+import dev.levee.core.decision.Decision;
+import dev.levee.core.http.Code;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Something that a sidecar saw.
+ *
+ * @param count how many like events this one stands for
+ */
+public record Event(long timeMillis, Visit visit, Detail detail, long count) {
+  /** What happened. */
+  public sealed interface Detail {}
+
+  /** A limit refused the request, or would have. */
+  public record LimitReached(String limit, Code code, Cause cause) implements Detail {}
+
+  /** Why a limit was reached. Only {@link #CLIENT} is evidence against the client. */
+  public enum Cause {
+    /** The client used up an allowance of its own. */
+    CLIENT,
+    /** The allowance is one that others use too, such as a global one. */
+    SHARED,
+    /** The request would have fitted but for a tightening. */
+    TIGHTENING,
+    /** The limit is in shadow mode, and the request went through. */
+    SHADOW
+  }
+
+  /** A subject's usage passed a share of its quota, for the first time in this window. */
+  public record QuotaThreshold(
+      String limit, String subject, int percent, long used, long amount, long resetAtMillis)
+      implements Detail {}
+
+  /** A filter, the deny list or inspection refused the request. */
+  public record FilterMatched(String filter) implements Detail {}
+
+  /**
+   * The app answered a request on a login tier.
+   *
+   * @param account the keyed hash of the account's name, if the request gave one
+   */
+  public record LoginAttempted(@Nullable String account, int status, boolean failed)
+      implements Detail {}
+
+  /** The app answered a request that a scanner or a guesser might have made. */
+  public record Missed(int status) implements Detail {}
+
+  /** A known key was used from the visit's address. Sent once in a while for each pair. */
+  public record KeyUsed() implements Detail {}
+
+  /** The sidecar itself blocked the client. */
+  public record Blocked(Decision decision) implements Detail {}
+}

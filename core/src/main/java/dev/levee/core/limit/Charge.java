@@ -1,0 +1,27 @@
+package dev.levee.core.limit;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one request asks of one counter.
+ *
+ * @param subject an address, a range, a key's name or a keyed hash: short, and only of {@code
+ *     [A-Za-z0-9_.:/@+=-]}
+ * @param amount what is allowed now; 0 refuses everything
+ * @param capacity the most that can be used at once: a token bucket's burst, else the amount
+ * @param cost 1 or more
+ * @param member the value that a distinct counter counts, in the subject's alphabet
+ * @param probe whether to require room for the cost without taking it
+ */
+public record Charge(
+    Counter counter,
+    String subject,
+    long amount,
+    long capacity,
+    long cost,
+    @Nullable String member,
+    boolean probe) {
+  public static Charge of(Counter counter, String subject, long amount, long cost) {
+    return new Charge(counter, subject, amount, amount, cost, null, false);
+  }
+}

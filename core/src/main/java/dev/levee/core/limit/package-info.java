@@ -1,0 +1,2 @@
+/** Limit arithmetic, and the contract of the stores that hold usage. */
+package dev.levee.core.limit;

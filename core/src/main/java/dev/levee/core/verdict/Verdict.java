@@ -1,0 +1,47 @@
+package dev.levee.core.verdict;
+
+import dev.levee.core.http.Code;
+import dev.levee.core.http.Reply;
+import dev.levee.core.net.Address;
+import java.util.List;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** The answer for one request. */
+public sealed interface Verdict {
+  Outcome outcome();
+
+  /** The name of the tier that the request met. */
+  @Nullable String tier();
+
+  /** The request goes to the app. */
+  non-sealed interface Admitted extends Verdict {
+    /** The client's address, as far as trusted proxies tell it. */
+    Address address();
+
+    /** Whether the peer is a trusted proxy, whose forwarding headers may be passed on. */
+    boolean trustedPeer();
+
+    /** Lower-case names of request headers that must not reach the app. */
+    List<String> hiddenHeaders();
+
+    /** Call once, when the app's status is known. Gives the headers to set on its response. */
+    void answered(int status, BiConsumer<String, String> headers);
+
+    /** Call in place of {@link #answered} if the app gave no answer. Gives what to send instead. */
+    Reply failed(Code code);
+
+    /** Call exactly once, when the exchange is over in any way, even if the client had left. */
+    void finished();
+  }
+
+  /**
+   * Levee answers.
+   *
+   * @param client an address, a range or an identity; safe to log
+   * @param rule the name of the limit, filter or scenario that refused
+   */
+  record Refused(
+      Outcome outcome, @Nullable String tier, String client, @Nullable String rule, Reply reply)
+      implements Verdict {}
+}
