@@ -1,0 +1,2 @@
+/** Who is asking: addresses behind proxies, API keys and tokens. */
+package dev.levee.core.client;
