@@ -1,0 +1,155 @@
+package dev.levee.core.event;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import dev.levee.core.http.Code;
+import dev.levee.core.net.AddressRange;
+import java.io.IOException;
+import java.security.SecureRandom;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/** Events as they stand on the event topic. The schemas are in {@code docs/schemas}. */
+public final class EventFormat {
+  public static final String LIMIT_REACHED = "levee.limit.reached.v1";
+  public static final String QUOTA_THRESHOLD = "levee.quota.threshold.v1";
+  public static final String FILTER_MATCHED = "levee.filter.matched.v1";
+  public static final String LOGIN_ATTEMPTED = "levee.login.attempted.v1";
+  public static final String MISSED = "levee.request.missed.v1";
+  public static final String KEY_USED = "levee.key.used.v1";
+  public static final String BLOCKED = "levee.client.blocked.v1";
+
+  private static final long MAX_COUNT = 1_000_000_000;
+  private static final String PROCESS = Long.toUnsignedString(new SecureRandom().nextLong(), 36);
+  private static final AtomicLong SEQUENCE = new AtomicLong();
+
+  /** An event and its CloudEvents id, which a second delivery repeats. */
+  public record Received(String id, Event event) {}
+
+  private EventFormat() {}
+
+  /** The client, so that one partition has all that every pod saw of it. */
+  public static byte[] key(Event event) {
+    return event.visit().client().getBytes(UTF_8);
+  }
+
+  /** Gives the event a new id. To send it again, send the same bytes. */
+  public static byte[] encode(Event event) {
+    Visit visit = event.visit();
+    String id = PROCESS + "-" + SEQUENCE.incrementAndGet();
+    String source = "/levee/" + visit.service() + "/sidecar";
+    return new Envelope(id, source, type(event.detail()), event.timeMillis(), visit.client())
+        .around(
+            json -> {
+              json.writeStringField("service", visit.service());
+              json.writeStringField("client", visit.client());
+              json.writeStringField("address", visit.address());
+              json.writeBooleanField("spared", visit.spared());
+              Envelope.writeOptional(json, "tier", visit.tier());
+              json.writeStringField("method", visit.method());
+              json.writeStringField("path", visit.path());
+              json.writeNumberField("count", event.count());
+              writeDetail(json, event.detail());
+            });
+  }
+
+  /** Null if the record is malformed or of an unknown type. */
+  public static @Nullable Received decode(byte @Nullable [] bytes) {
+    return Envelope.open(
+        bytes,
+        (envelope, data) -> {
+          long timeMillis = envelope.millis("time");
+          Event.Detail detail = readDetail(envelope.text("type"), data);
+          long count = data.number("count", 1, MAX_COUNT);
+          return new Received(
+              envelope.name("id"), new Event(timeMillis, readVisit(data), detail, count));
+        });
+  }
+
+  /** The CloudEvents type. */
+  public static String type(Event.Detail detail) {
+    if (detail instanceof Event.LimitReached) {
+      return LIMIT_REACHED;
+    } else if (detail instanceof Event.QuotaThreshold) {
+      return QUOTA_THRESHOLD;
+    } else if (detail instanceof Event.FilterMatched) {
+      return FILTER_MATCHED;
+    } else if (detail instanceof Event.LoginAttempted) {
+      return LOGIN_ATTEMPTED;
+    } else if (detail instanceof Event.Missed) {
+      return MISSED;
+    }
+    return detail instanceof Event.KeyUsed ? KEY_USED : BLOCKED;
+  }
+
+  private static void writeDetail(JsonGenerator json, Event.Detail detail) throws IOException {
+    if (detail instanceof Event.LimitReached reached) {
+      json.writeStringField("limit", reached.limit());
+      Envelope.writeChoice(json, "code", reached.code());
+      Envelope.writeChoice(json, "cause", reached.cause());
+    } else if (detail instanceof Event.QuotaThreshold quota) {
+      json.writeStringField("limit", quota.limit());
+      json.writeStringField("subject", quota.subject());
+      json.writeNumberField("percent", quota.percent());
+      json.writeNumberField("used", quota.used());
+      json.writeNumberField("amount", quota.amount());
+      Envelope.writeTime(json, "reset", quota.resetAtMillis());
+    } else if (detail instanceof Event.FilterMatched matched) {
+      json.writeStringField("filter", matched.filter());
+    } else if (detail instanceof Event.LoginAttempted login) {
+      Envelope.writeOptional(json, "account", login.account());
+      json.writeNumberField("status", login.status());
+      json.writeBooleanField("failed", login.failed());
+    } else if (detail instanceof Event.Missed missed) {
+      json.writeNumberField("status", missed.status());
+    } else if (detail instanceof Event.Blocked blocked) {
+      Envelope.writeTime(json, "since", blocked.decision().sinceMillis());
+      AttackFormat.writeDecision(json, blocked.decision());
+    }
+  }
+
+  private static Visit readVisit(Fields data) {
+    String client = data.name("client");
+    String address = data.name("address");
+    Fields.require(AddressRange.parse(address) != null, "address");
+    Fields.require(client.equals(address) || AttackFormat.isIdentity(client), "client");
+    return new Visit(
+        data.name("service"),
+        client,
+        address,
+        data.flag("spared"),
+        data.optionalName("tier"),
+        data.name("method"),
+        data.name("path"));
+  }
+
+  private static Event.Detail readDetail(String type, Fields data) {
+    return switch (type) {
+      case LIMIT_REACHED ->
+          new Event.LimitReached(
+              data.name("limit"),
+              data.choice("code", Code.class),
+              data.choice("cause", Event.Cause.class));
+      case QUOTA_THRESHOLD ->
+          new Event.QuotaThreshold(
+              data.name("limit"),
+              data.name("subject"),
+              (int) data.number("percent", 0, 1000),
+              data.number("used", 0, Long.MAX_VALUE),
+              data.number("amount", 0, Long.MAX_VALUE),
+              data.millis("reset"));
+      case FILTER_MATCHED -> new Event.FilterMatched(data.name("filter"));
+      case LOGIN_ATTEMPTED ->
+          new Event.LoginAttempted(data.optionalName("account"), status(data), data.flag("failed"));
+      case MISSED -> new Event.Missed(status(data));
+      case KEY_USED -> new Event.KeyUsed();
+      case BLOCKED -> new Event.Blocked(AttackFormat.readDecision(data, data.millis("since")));
+      default -> throw new IllegalArgumentException("type");
+    };
+  }
+
+  private static int status(Fields data) {
+    return (int) data.number("status", 0, 999);
+  }
+}

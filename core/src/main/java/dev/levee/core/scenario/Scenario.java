@@ -1,0 +1,109 @@
+package dev.levee.core.scenario;
+
+import dev.levee.core.decision.Decision;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A pattern of abuse: which events, grouped by what, counting what, and what to do about it.
+ *
+ * @param where an event must fit one of these, if there are any
+ * @param unless an event must fit none of these
+ * @param distinct count the distinct values of this, or the events if it is null
+ * @param offsetBy events that speak for the group, and raise the threshold
+ * @param timesUsual if above 0, the count must also be this many times its usual level
+ * @param during if any are named, fire only while one of them is tightening the event's tier
+ * @param forMillis how long a first block, or a step of tightening, lasts
+ */
+public record Scenario(
+    String name,
+    Kind events,
+    List<Selector> where,
+    List<Selector> unless,
+    Group by,
+    @Nullable Field distinct,
+    @Nullable Kind offsetBy,
+    int threshold,
+    long windowMillis,
+    int timesUsual,
+    List<String> during,
+    Decision.Action action,
+    long forMillis,
+    Mode mode) {
+
+  /** The kinds of event that a scenario can count. */
+  public enum Kind {
+    REFUSAL("refusals"),
+    SHADOW_REFUSAL("shadow refusals"),
+    FILTER_MATCH("filter matches"),
+    LOGIN_FAILURE("failed logins"),
+    LOGIN_SUCCESS("logins"),
+    MISS("suspicious requests"),
+    /** A page that the app gave a client soon after a miss. */
+    SERVED("pages served"),
+    KEY_USE("uses of the key"),
+    BLOCK("blocks");
+
+    private final String plural;
+
+    Kind(String plural) {
+      this.plural = plural;
+    }
+
+    public String plural() {
+      return plural;
+    }
+  }
+
+  /** What events are grouped by. */
+  public enum Group {
+    CLIENT,
+    /** An IPv4 /24 or an IPv6 /48. */
+    SUBNET,
+    ACCOUNT,
+    TIER
+  }
+
+  /** What can be counted distinctly. */
+  public enum Field {
+    PATH("paths"),
+    ACCOUNT("accounts"),
+    ADDRESS("addresses"),
+    CLIENT("clients");
+
+    private final String plural;
+
+    Field(String plural) {
+      this.plural = plural;
+    }
+
+    public String plural() {
+      return plural;
+    }
+  }
+
+  /** Whether attacks are acted on, only reported, or not looked for. */
+  public enum Mode {
+    ENFORCE,
+    OBSERVE,
+    OFF
+  }
+
+  Scenario in(Mode other) {
+    return new Scenario(
+        name,
+        events,
+        where,
+        unless,
+        by,
+        distinct,
+        offsetBy,
+        threshold,
+        windowMillis,
+        timesUsual,
+        during,
+        action,
+        forMillis,
+        other);
+  }
+}
