@@ -22,6 +22,7 @@
     <module>embedded</module>
     <module>fixture</module>
     <module>store</module>
+    <module>host</module>
     <module>sidecar</module>
     <module>detector</module>
     <module>cli</module>
@@ -91,6 +92,11 @@
       <dependency>
         <groupId>dev.levee</groupId>
         <artifactId>levee-store</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.levee</groupId>
+        <artifactId>levee-host</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -247,6 +253,24 @@
         </configuration>
       </plugin>
     </plugins>
+    <pluginManagement>
+      <plugins>
+        <plugin>
+          <!-- Lays a module out as bin/levee and lib/*.jar. -->
+          <artifactId>maven-assembly-plugin</artifactId>
+          <version>3.8.0</version>
+          <configuration>
+            <descriptors>
+              <descriptor>${project.basedir}/../cli/src/package/folder.xml</descriptor>
+            </descriptors>
+            <finalName>levee</finalName>
+            <appendAssemblyId>false</appendAssemblyId>
+            <attach>false</attach>
+            <tarLongFileMode>posix</tarLongFileMode>
+          </configuration>
+        </plugin>
+      </plugins>
+    </pluginManagement>
   </build>
 
   <profiles>
@@ -279,7 +303,7 @@
               <compilerArgs>
                 <arg>-XDcompilePolicy=simple</arg>
                 <arg>--should-stop=ifError=FLOW</arg>
-                <arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.levee</arg>
+                <arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.levee -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Spec,picocli.CommandLine.Option,picocli.CommandLine.Parameters,picocli.CommandLine.Mixin,picocli.CommandLine.ParentCommand</arg>
               </compilerArgs>
             </configuration>
             <executions>

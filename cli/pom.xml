@@ -11,6 +11,10 @@
   <artifactId>levee-cli</artifactId>
   <description>The levee command</description>
 
+  <properties>
+    <levee.skipArchive>false</levee.skipArchive>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.levee</groupId>
@@ -40,4 +44,36 @@
       <scope>test</scope>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-assembly-plugin</artifactId>
+        <executions>
+          <execution>
+            <!-- What ./levee runs. -->
+            <id>folder</id>
+            <phase>package</phase>
+            <goals>
+              <goal>single</goal>
+            </goals>
+          </execution>
+          <execution>
+            <id>archive</id>
+            <phase>package</phase>
+            <goals>
+              <goal>single</goal>
+            </goals>
+            <configuration>
+              <descriptors>
+                <descriptor>src/package/archive.xml</descriptor>
+              </descriptors>
+              <finalName>levee-${project.version}</finalName>
+              <skipAssembly>${levee.skipArchive}</skipAssembly>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>

@@ -1,0 +1,43 @@
+package dev.levee.cli;
+
+import dev.levee.host.Commands;
+import dev.levee.host.Failure;
+import java.util.concurrent.Callable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+
+/** The {@code levee} command. Each subcommand's help ends with an example, in its footer. */
+@Command(
+    name = "levee",
+    description = "Rate limiting and attack detection for HTTP services.",
+    synopsisSubcommandLabel = "COMMAND",
+    subcommands = {
+      CompletionCommand.class,
+    },
+    footer = {
+      "%nExamples:",
+      "  levee demo",
+      "  levee up --upstream http://127.0.0.1:3000",
+      "%nExit status: 0 done, 1 failed, 2 wrong usage or config."
+    })
+public final class Levee implements Callable<Integer> {
+  private Levee() {}
+
+  public static void main(String[] arguments) {
+    Commands.exit(commandLine(), arguments);
+  }
+
+  /**
+   * The whole command, to run in this JVM. Its output goes where {@code setOut} and {@code setErr}
+   * say.
+   */
+  public static CommandLine commandLine() {
+    return Commands.of(new Levee());
+  }
+
+  @Override
+  public Integer call() {
+    throw Failure.usage(
+        "no command was given; 'levee --help' lists them, and 'levee demo' shows Levee at work");
+  }
+}

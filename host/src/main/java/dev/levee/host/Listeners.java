@@ -1,0 +1,40 @@
+package dev.levee.host;
+
+import dev.levee.core.net.Endpoint;
+import io.vertx.core.Future;
+import io.vertx.core.http.HttpServer;
+import java.net.UnknownHostException;
+
+/** Opens ports, and says plainly why one cannot be opened. */
+public final class Listeners {
+  private Listeners() {}
+
+  /**
+   * Gives the endpoint with the port that was bound, or fails with a {@link Failure}.
+   *
+   * @param setting what the user would change, such as {@code admin_listen}
+   */
+  public static Future<Endpoint> listen(HttpServer server, Endpoint endpoint, String setting) {
+    return server
+        .listen(endpoint.port(), endpoint.host())
+        .map(bound -> new Endpoint(endpoint.host(), bound.actualPort()))
+        .recover(cause -> Future.failedFuture(failure(endpoint, setting, cause)));
+  }
+
+  /** Words the reason that binding failed; each transport reports it with another exception. */
+  public static Failure failure(Endpoint endpoint, String setting, Throwable cause) {
+    String reason = Failure.reason(cause);
+    String advice;
+    if (reason.contains("in use")) {
+      advice = "the port is in use; stop what holds it, or change " + setting;
+    } else if (reason.contains("denied")) {
+      advice = "permission denied; give " + setting + " a port above 1023";
+    } else if (reason.contains("assign requested address")
+        || cause instanceof UnknownHostException) {
+      advice = "that is no address of this machine; change " + setting;
+    } else {
+      advice = reason + "; check " + setting;
+    }
+    return Failure.of("cannot listen on " + endpoint + ": " + advice, cause);
+  }
+}
