@@ -81,9 +81,9 @@ public record ProxyConfig(
         section.get("stream_timeout", Node::millis, Units.HOUR),
         section.get("upstream_idle_timeout", Node::millis, Units.SECOND),
         section.get("max_connections", value -> value.integer(1, 1_000_000), 10_000),
-        section.get("max_upstream_connections", value -> value.integer(1, 1_000_000), 1024),
+        section.get("max_upstream_connections", value -> value.integer(1, 1_000_000), 10_000),
         section.get("max_waiting", value -> value.integer(0, 1_000_000), 1024),
-        section.get("max_header_size", ProxyConfig::headerBytes, 32 * 1024),
+        section.get("max_header_size", ProxyConfig::headerBytes, 40 * 1024),
         section.get("proxy_protocol", Node::flag, false),
         section.get(
             "upstream_protocol",

@@ -1,0 +1,121 @@
+package dev.levee.sidecar.proxy;
+
+import dev.levee.core.http.Code;
+import io.vertx.core.Future;
+import java.util.ArrayDeque;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.Set;
+
+/** One event loop's connections to the app, and the requests that wait for one. */
+final class AppPool {
+  private final Loop loop;
+  private final Dialer dialer;
+  private final int maxBusy;
+  private final int maxWaiting;
+
+  /** The most recently used is last and is lent first, so that spare ones grow old and close. */
+  private final ArrayDeque<AppLink> idle = new ArrayDeque<>();
+
+  private final Set<Relay> waiting = new LinkedHashSet<>();
+  private App app;
+  private Http2App http2;
+
+  /** Links that are lent or being dialled. */
+  private int busy;
+
+  AppPool(Loop loop, Dialer dialer, App app, int loops) {
+    this.loop = loop;
+    this.dialer = dialer;
+    this.app = app;
+    this.http2 = new Http2App(loop, dialer, app);
+    this.maxBusy = Math.max(1, loop.settings().maxUpstreamConnections() / loops);
+    this.maxWaiting = (loop.settings().maxWaiting() + loops - 1) / loops;
+  }
+
+  void request(Relay relay) {
+    if (busy < maxBusy) {
+      lend(relay);
+    } else if (waiting.size() < maxWaiting) {
+      waiting.add(relay);
+    } else {
+      relay.fail(
+          Code.OVERLOADED, "proxy.max_upstream_connections and proxy.max_waiting are reached");
+    }
+  }
+
+  void withdraw(Relay relay) {
+    waiting.remove(relay);
+  }
+
+  private void lend(Relay relay) {
+    busy++;
+    boolean stream = relay.needsHttp2();
+    while (!stream && !relay.needsNewConnection() && !idle.isEmpty()) {
+      AppLink link = idle.removeLast();
+      if (link.channel().isActive()) {
+        relay.connected(link);
+        return;
+      }
+    }
+    relay.connecting();
+    App target = app;
+    Future<AppLink> dialled =
+        stream
+            ? http2.openStream()
+            : dialer
+                .dial(target, false)
+                .map(pipeline -> AppLink.onConnection(pipeline, loop, target));
+    dialled.onComplete(
+        (link, failure) -> {
+          if (failure != null) {
+            relay.fail(Code.UPSTREAM_UNREACHABLE, Dialer.explain(target, failure));
+            vacate();
+          } else if (relay.isOver()) {
+            takeBack(link, true);
+          } else {
+            relay.connected(link);
+          }
+        });
+  }
+
+  void takeBack(AppLink link, boolean reusable) {
+    if (reusable && link.app().equals(app) && link.rest()) {
+      idle.addLast(link);
+    } else {
+      link.close();
+    }
+    vacate();
+  }
+
+  private void vacate() {
+    busy--;
+    if (!waiting.isEmpty()) {
+      Relay next = waiting.iterator().next();
+      waiting.remove(next);
+      lend(next);
+    }
+  }
+
+  void moveTo(App next) {
+    if (!next.equals(app)) {
+      app = next;
+      idle.forEach(AppLink::close);
+      idle.clear();
+      http2.retire();
+      http2 = new Http2App(loop, dialer, next);
+    }
+  }
+
+  void tick(long millis) {
+    long timeoutMillis = loop.settings().upstreamIdleTimeoutMillis();
+    for (Iterator<AppLink> links = idle.iterator(); links.hasNext(); ) {
+      AppLink link = links.next();
+      // Early rather than late: the point is to close before the app does.
+      if (link.addIdleMillis(millis) >= timeoutMillis) {
+        links.remove();
+        link.close();
+      }
+    }
+  }
+}

@@ -1,0 +1,106 @@
+package dev.levee.sidecar.proxy;
+
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelPipeline;
+import io.netty.handler.codec.http2.DefaultHttp2GoAwayFrame;
+import io.netty.handler.codec.http2.DefaultHttp2WindowUpdateFrame;
+import io.netty.handler.codec.http2.Http2CodecUtil;
+import io.netty.handler.codec.http2.Http2Connection;
+import io.netty.handler.codec.http2.Http2Error;
+import io.netty.handler.codec.http2.Http2FrameCodec;
+import io.netty.handler.codec.http2.Http2FrameCodecBuilder;
+import io.netty.handler.codec.http2.Http2MultiplexHandler;
+import io.netty.handler.codec.http2.Http2Settings;
+import io.netty.util.ReferenceCountUtil;
+
+/** A client's HTTP/2 connection. Each of its streams gets a {@link ClientLink}. */
+@SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the connection.
+final class Http2Client extends ChannelInboundHandlerAdapter implements Loop.Timed {
+  private static final int MAX_STREAMS = 128;
+
+  private final Loop loop;
+  private final Channel channel;
+  private final Http2Connection connection;
+  private final boolean overCap;
+  private int lastStreamSeen;
+  private long idleMillis;
+  private boolean toldToLeave;
+
+  private Http2Client(Loop loop, Channel channel, Http2Connection connection, boolean overCap) {
+    this.loop = loop;
+    this.channel = channel;
+    this.connection = connection;
+    this.overCap = overCap;
+  }
+
+  static void serve(ChannelPipeline pipeline, Loop loop, Peer peer, boolean overCap) {
+    Http2FrameCodec codec =
+        Http2FrameCodecBuilder.forServer()
+            .initialSettings(
+                new Http2Settings()
+                    .maxConcurrentStreams(MAX_STREAMS)
+                    .maxHeaderListSize(loop.settings().maxHeaderBytes()))
+            .gracefulShutdownTimeoutMillis(0)
+            .build();
+    pipeline.addLast(
+        codec,
+        new Http2MultiplexHandler(
+            new ChannelInitializer<>() {
+              @Override
+              protected void initChannel(Channel stream) {
+                stream
+                    .pipeline()
+                    .addLast(
+                        StreamDecoder.forRequests(), new ClientLink(loop, peer, overCap, null));
+              }
+            }),
+        new Http2Client(loop, pipeline.channel(), codec.connection(), overCap));
+    // With room for every stream's window, one stream that is held back cannot stall the others.
+    pipeline.writeAndFlush(
+        new DefaultHttp2WindowUpdateFrame(2 * MAX_STREAMS * Http2CodecUtil.DEFAULT_WINDOW_SIZE));
+  }
+
+  @Override
+  public void handlerAdded(ChannelHandlerContext ctx) {
+    loop.watch(this);
+  }
+
+  @Override
+  public void handlerRemoved(ChannelHandlerContext ctx) {
+    loop.unwatch(this);
+  }
+
+  @Override
+  public void tick(long millis) {
+    if ((overCap || loop.draining()) && !toldToLeave) {
+      toldToLeave = true;
+      // Streams that are already on their way are still served.
+      channel.writeAndFlush(
+          new DefaultHttp2GoAwayFrame(Http2Error.NO_ERROR).setExtraStreamIds(Integer.MAX_VALUE));
+    }
+    int lastStream = connection.remote().lastStreamCreated();
+    boolean busy = connection.numActiveStreams() > 0 || lastStream != lastStreamSeen;
+    lastStreamSeen = lastStream;
+    idleMillis = busy && !(overCap && toldToLeave) ? 0 : idleMillis + millis;
+    if (idleMillis > (overCap ? loop.settings().headerTimeoutMillis() : loop.idleMillis())) {
+      channel.close();
+    }
+  }
+
+  @Override
+  public void channelRead(ChannelHandlerContext ctx, Object connectionFrame) {
+    ReferenceCountUtil.release(connectionFrame);
+  }
+
+  @Override
+  public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
+    Link.reportIfOurs(loop, cause);
+    // The codec answers a breach of the protocol itself, with the right GOAWAY.
+    if (Http2CodecUtil.getEmbeddedHttp2Exception(cause) == null) {
+      ctx.close();
+    }
+  }
+}

@@ -1,0 +1,16 @@
+package dev.levee.sidecar.proxy;
+
+import dev.levee.core.http.Code;
+import dev.levee.core.http.Reply;
+import dev.levee.core.verdict.Exchange;
+
+/**
+ * Decides for one event loop, and is only called on it. A reload may change the rules behind it.
+ */
+public interface Judge {
+  /** Leads to {@link Exchange#decide}, at once or later. */
+  void judge(Exchange exchange);
+
+  /** What to answer when the proxy itself turns a request away. */
+  Reply refusal(Code code);
+}

@@ -1,0 +1,67 @@
+package dev.levee.sidecar.proxy;
+
+import static java.util.Objects.requireNonNull;
+
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.handler.codec.DecoderException;
+import io.netty.handler.codec.http2.Http2Exception;
+import io.netty.handler.codec.http2.Http2FrameStreamException;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** One side of a request: an HTTP/1 connection or an HTTP/2 stream, to a client or to the app. */
+abstract class Link extends ChannelInboundHandlerAdapter {
+  private final Loop loop;
+  private @Nullable Channel channel;
+  private @Nullable Wire wire;
+  private boolean reading = true;
+
+  Link(Loop loop) {
+    this.loop = loop;
+  }
+
+  @Override
+  public void handlerAdded(ChannelHandlerContext ctx) {
+    channel = ctx.channel();
+    wire = wire(ctx);
+  }
+
+  abstract Wire wire(ChannelHandlerContext ctx);
+
+  final Wire wire() {
+    return requireNonNull(wire);
+  }
+
+  final Channel channel() {
+    return requireNonNull(channel);
+  }
+
+  final Loop loop() {
+    return loop;
+  }
+
+  /** False while more than 64 KB wait to be sent. */
+  final boolean writable() {
+    return channel().isWritable();
+  }
+
+  /** Back-pressure. On an HTTP/2 stream, resuming delivers what has waited before it returns. */
+  final void reading(boolean on) {
+    if (reading != on) {
+      reading = on;
+      channel().config().setAutoRead(on);
+    }
+  }
+
+  /** Peers reset connections and garble TLS records all day. Anything else is a fault of ours. */
+  static void reportIfOurs(Loop loop, Throwable cause) {
+    if (!(cause instanceof IOException
+        || cause instanceof DecoderException
+        || cause instanceof Http2Exception
+        || cause instanceof Http2FrameStreamException)) {
+      loop.context().reportException(cause);
+    }
+  }
+}

@@ -1,0 +1,132 @@
+package dev.levee.sidecar.proxy;
+
+import dev.levee.core.config.ProxyConfig;
+import dev.levee.core.config.TlsConfig;
+import dev.levee.core.net.Endpoint;
+import io.vertx.core.DeploymentOptions;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import java.net.URI;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** The traffic port: asks a judge about each request, and forwards it or answers in its place. */
+public final class Proxy {
+  /** Vert.x gives all servers that ask for the same negative port one free port to share. */
+  private static final AtomicInteger FREE_PORT_GROUPS = new AtomicInteger(-1000);
+
+  private final Vertx vertx;
+  private final ProxyConfig config;
+  private final List<Loop> loops = new CopyOnWriteArrayList<>();
+  private volatile String deployment = "";
+  private volatile @Nullable Certificates certificates;
+
+  private Proxy(Vertx vertx, ProxyConfig config) {
+    this.vertx = vertx;
+    this.config = config;
+  }
+
+  /**
+   * Starts to listen. Each event loop asks for its judge once, with its context current. A TLS file
+   * that cannot be used fails the start with a message for the user.
+   */
+  public static Future<Proxy> start(
+      Vertx vertx,
+      Endpoint listen,
+      URI upstream,
+      ProxyConfig config,
+      @Nullable TlsConfig tls,
+      Supplier<Judge> judges,
+      ProxyObserver observer) {
+    Proxy proxy = new Proxy(vertx, config);
+    int count = config.loops(Runtime.getRuntime().availableProcessors());
+    Endpoint bind =
+        listen.port() != 0
+            ? listen
+            : new Endpoint(listen.host(), FREE_PORT_GROUPS.decrementAndGet());
+    Loop.Shared shared = new Loop.Shared(config, count, judges, observer, new AtomicInteger());
+    return vertx
+        .executeBlocking(
+            () -> {
+              proxy.certificates = tls == null ? null : Certificates.read(vertx, tls);
+              return Certificates.trust(vertx, config.upstreamCa());
+            })
+        .compose(
+            trust ->
+                vertx.deployVerticle(
+                    () ->
+                        proxy.add(
+                            new Loop(shared, bind, proxy.certificates, App.at(upstream), trust)),
+                    new DeploymentOptions().setInstances(count)))
+        .map(
+            deployment -> {
+              proxy.deployment = deployment;
+              return proxy;
+            });
+  }
+
+  private Loop add(Loop loop) {
+    loops.add(loop);
+    return loop;
+  }
+
+  public int port() {
+    return loops.get(0).server().actualPort();
+  }
+
+  /** Sends new requests to another address. Those under way finish where they are. */
+  public void upstream(URI upstream) {
+    App app = App.at(upstream);
+    loops.forEach(loop -> loop.moveTo(app));
+  }
+
+  /**
+   * Reads the files again and serves new connections with them. Gives whether they had changed. If
+   * they cannot be used, fails with a message for the user and keeps the certificate in force.
+   */
+  public Future<Boolean> certificates(TlsConfig tls) {
+    Certificates current = certificates;
+    if (current == null) {
+      return Future.failedFuture(new IllegalStateException("turning TLS on needs a restart"));
+    }
+    return vertx
+        .executeBlocking(() -> current.reread(vertx, tls))
+        .compose(
+            next ->
+                next.equals(current)
+                    ? Future.succeededFuture(false)
+                    // The loops share one listener, so one update serves them all.
+                    : loops
+                        .get(0)
+                        .server()
+                        .updateSSLOptions(next.options(), true)
+                        .onSuccess(updated -> certificates = next));
+  }
+
+  /**
+   * Keeps accepting for {@code drain_delay}, then lets the requests under way finish for up to
+   * {@code drain_timeout}, then closes.
+   */
+  public Future<Void> drain() {
+    loops.forEach(Loop::endKeepAlive);
+    Duration timeout = Duration.ofMillis(config.drainTimeoutMillis());
+    return vertx
+        .timer(Math.max(1, config.drainDelayMillis()))
+        .compose(
+            due ->
+                Future.join(loops.stream().map(loop -> loop.server().shutdown(timeout)).toList()))
+        .eventually(this::close)
+        .mapEmpty();
+  }
+
+  /** Cuts every connection at once. */
+  public Future<Void> close() {
+    return vertx.deploymentIDs().contains(deployment)
+        ? vertx.undeploy(deployment)
+        : Future.succeededFuture();
+  }
+}

@@ -1,0 +1,324 @@
+package dev.levee.sidecar.proxy;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.levee.core.config.ProxyConfig;
+import dev.levee.core.http.Code;
+import dev.levee.core.http.Reply;
+import dev.levee.core.verdict.Verdict;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.handler.codec.http.HttpUtil;
+import io.netty.handler.codec.http.LastHttpContent;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Carries an admitted request to the app and its response back. Pieces are passed on as they come,
+ * and a side is not read while the other has no room, so memory is flat whatever the size.
+ */
+final class Relay {
+  private static final Set<String> SAFE_METHODS = Set.of("GET", "HEAD", "OPTIONS", "TRACE");
+
+  private enum Stage {
+    QUEUED,
+    CONNECTING,
+    AWAITING_HEAD,
+    /** Between a 1xx head and the empty end that the decoder gives it. */
+    INTERIM,
+    STREAMING,
+    TUNNEL,
+    OVER
+  }
+
+  private final Loop loop;
+  private final ClientLink client;
+  private final HttpRequest head;
+  private final RequestBody body;
+  private final ClientResponse response;
+  private final @Nullable String upgrade;
+  private final Verdict.Admitted verdict;
+  private final long startNanos;
+  private Stage stage = Stage.QUEUED;
+  private @Nullable AppLink app;
+  private boolean appKeepsAlive;
+  private boolean retried;
+  private boolean unflushed;
+  private long quietMillis;
+
+  Relay(
+      ClientLink client,
+      HttpRequest head,
+      RequestBody body,
+      ClientResponse response,
+      @Nullable String upgrade,
+      Verdict.Admitted verdict,
+      long startNanos) {
+    this.loop = client.loop();
+    this.client = client;
+    this.head = head;
+    this.body = body;
+    this.response = response;
+    this.upgrade = upgrade;
+    this.verdict = verdict;
+    this.startNanos = startNanos;
+  }
+
+  void start() {
+    stage = Stage.QUEUED;
+    loop.pool().request(this);
+  }
+
+  boolean needsHttp2() {
+    return switch (loop.settings().upstreamProtocol()) {
+      case AUTO -> response.isGrpc();
+      case HTTP1 -> false;
+      case HTTP2 -> upgrade == null;
+    };
+  }
+
+  boolean needsNewConnection() {
+    return retried;
+  }
+
+  boolean isOver() {
+    return stage == Stage.OVER;
+  }
+
+  boolean isConnected() {
+    return app != null;
+  }
+
+  void connecting() {
+    stage = Stage.CONNECTING;
+  }
+
+  void connected(AppLink link) {
+    app = link;
+    stage = Stage.AWAITING_HEAD;
+    quietMillis = 0;
+    link.lendTo(this, head.method());
+    Fields fields = Forwarding.request(head.headers(), client.peer(), verdict, link.app());
+    if (upgrade != null) {
+      fields.add("Connection", "Upgrade").add("Upgrade", upgrade);
+    }
+    link.wire().request(head.method(), head.uri(), fields, body.length() < 0);
+    if (body.length() != 0) {
+      link.wire().data(body.takeHeld());
+    }
+    if (body.isComplete()) {
+      endRequest(link);
+    } else {
+      link.wire().flush();
+      response.inviteBody();
+      client.pace();
+    }
+  }
+
+  void fromClient(HttpContent piece) {
+    AppLink link = requireNonNull(app);
+    if (body.isComplete() && stage != Stage.TUNNEL) {
+      piece.release();
+      return;
+    }
+    quietMillis = 0;
+    unflushed = true;
+    body.note(piece);
+    link.wire().data(piece.content());
+    if (body.isComplete() && stage != Stage.TUNNEL) {
+      endRequest(link);
+    }
+  }
+
+  private void endRequest(AppLink link) {
+    unflushed = false;
+    link.wire()
+        .end(
+            body.trailers().isEmpty()
+                ? null
+                : Forwarding.requestTrailers(body.trailers(), verdict));
+    link.wire().flush();
+  }
+
+  void flushRequest() {
+    if (unflushed && app != null) {
+      unflushed = false;
+      app.wire().flush();
+    }
+  }
+
+  /** A client with nothing left to send is still read, so that its leaving is noticed. */
+  boolean hasRoom() {
+    return requireNonNull(app).writable() || (body.isComplete() && stage != Stage.TUNNEL);
+  }
+
+  void paceClient() {
+    quietMillis = 0;
+    client.pace();
+  }
+
+  void paceApp() {
+    if (app != null) {
+      quietMillis = 0;
+      app.reading(client.writable());
+    }
+  }
+
+  void fromApp(HttpResponse answer) {
+    quietMillis = 0;
+    HttpResponseStatus status = answer.status();
+    HttpHeaders headers = answer.headers();
+    if (status.code() == 101) {
+      switchProtocols(answer);
+    } else if (status.code() < 200) {
+      stage = Stage.INTERIM;
+      if (status.code() != 100) {
+        response.interim(status, Forwarding.response(headers, new Fields()));
+      }
+    } else {
+      stage = Stage.STREAMING;
+      appKeepsAlive = HttpUtil.isKeepAlive(answer);
+      response.begin(status, answered(answer), headers.contains(HttpHeaderNames.CONTENT_LENGTH));
+    }
+  }
+
+  private Fields answered(HttpResponse answer) {
+    int status = answer.status().code();
+    loop.observer().answered(verdict.tier(), status, System.nanoTime() - startNanos);
+    Fields own = new Fields();
+    verdict.answered(status, own::add);
+    return Forwarding.response(answer.headers(), own);
+  }
+
+  private void switchProtocols(HttpResponse answer) {
+    if (upgrade == null) {
+      fail(Code.UPSTREAM_UNREACHABLE, "the app switched protocols unasked");
+      return;
+    }
+    stage = Stage.TUNNEL;
+    String protocol = answer.headers().get(HttpHeaderNames.UPGRADE, upgrade);
+    response.switchProtocols(
+        answer.status(), answered(answer).add("Connection", "Upgrade").add("Upgrade", protocol));
+    client.becomeTunnel();
+  }
+
+  void fromApp(HttpContent piece) {
+    quietMillis = 0;
+    response.data(piece.content());
+    if (!(piece instanceof LastHttpContent last)) {
+      return;
+    }
+    if (stage == Stage.INTERIM) {
+      stage = Stage.AWAITING_HEAD;
+    } else if (stage == Stage.STREAMING) {
+      // First, so that the client cannot come back before its concurrency slot is free.
+      finish(appKeepsAlive && body.isComplete());
+      response.end(Forwarding.responseTrailers(last.trailingHeaders()));
+    }
+  }
+
+  /** The app has no more for now. A head goes out even if its body is far off. */
+  void flushResponse() {
+    client.wire().flush();
+  }
+
+  /**
+   * The app closed its connection.
+   *
+   * @param stale whether the connection had been idle, and gave no byte of an answer
+   */
+  void appLeft(boolean stale, String cause) {
+    if (stage == Stage.TUNNEL) {
+      finish(false);
+      client.cutShort();
+    } else if (stale
+        && !retried
+        && body.length() == 0
+        && SAFE_METHODS.contains(head.method().name())) {
+      retried = true;
+      returnApp(false);
+      start();
+    } else {
+      fail(Code.UPSTREAM_UNREACHABLE, cause);
+    }
+  }
+
+  void fail(Code code, String cause) {
+    if (isOver()) {
+      return;
+    }
+    if (response.hasBegun()) {
+      loop.observer().failed(verdict.tier(), code, cause + " in the middle of its response");
+      finish(false);
+      response.breakOff(code);
+    } else {
+      loop.observer().failed(verdict.tier(), code, cause);
+      Reply reply = verdict.failed(code);
+      finish(false);
+      response.send(reply);
+    }
+  }
+
+  void abandon() {
+    if (stage == Stage.TUNNEL) {
+      requireNonNull(app).flushBeforeClosing();
+    }
+    finish(false);
+  }
+
+  private void finish(boolean reusable) {
+    if (isOver()) {
+      return;
+    }
+    if (stage == Stage.QUEUED) {
+      loop.pool().withdraw(this);
+    }
+    stage = Stage.OVER;
+    body.takeHeld().release();
+    returnApp(reusable);
+    verdict.finished();
+  }
+
+  private void returnApp(boolean reusable) {
+    AppLink link = app;
+    app = null;
+    if (link != null) {
+      loop.pool().takeBack(link, reusable);
+    }
+  }
+
+  /** Each timeout measures silence, and blames the side whose turn it is. */
+  void tick(long millis) {
+    long quiet = quietMillis;
+    quietMillis += millis;
+    ProxyConfig config = loop.settings();
+    if (app == null) {
+      // The dialer times its own work.
+      if (stage == Stage.QUEUED && quiet >= config.connectTimeoutMillis()) {
+        fail(Code.OVERLOADED, "no connection to the app came free within proxy.connect_timeout");
+      }
+    } else if (!client.writable()) {
+      if (quiet >= config.bodyTimeoutMillis()) {
+        client.abort();
+      }
+    } else if (stage == Stage.TUNNEL) {
+      if (quiet >= config.streamTimeoutMillis()) {
+        client.abort();
+      }
+    } else if (response.hasBegun() || response.isGrpc()) {
+      if (quiet >= config.streamTimeoutMillis()) {
+        fail(Code.UPSTREAM_TIMEOUT, "the app was silent for proxy.stream_timeout");
+      }
+    } else if (!body.isComplete() && app.writable()) {
+      if (quiet >= config.bodyTimeoutMillis()) {
+        client.reject(Rejection.SLOW_BODY);
+      }
+    } else if (quiet >= config.responseTimeoutMillis()) {
+      fail(Code.UPSTREAM_TIMEOUT, "the app did not answer within proxy.response_timeout");
+    }
+  }
+}

@@ -1,0 +1,11 @@
+/**
+ * The streaming reverse proxy. Start at {@code Proxy}; a request then passes {@code ClientLink},
+ * {@code ClientExchange} (the verdict), {@code Relay} and {@code AppLink}.
+ *
+ * <p>Vert.x supplies the event loops, sockets, TLS and the PROXY protocol, and Netty's codecs parse
+ * HTTP. Vert.x's HTTP layer is left out: it shows a connection only once its first head is whole,
+ * too late for a cap or a header timeout, and it drops request trailers and copies every body.
+ *
+ * <p>Both sides of a request live on one event loop, so nothing below {@code Proxy} takes a lock.
+ */
+package dev.levee.sidecar.proxy;
