@@ -24,7 +24,10 @@ public sealed interface Algorithm {
    */
   record TokenBucket(long periodMillis) implements Algorithm {}
 
-  /** Requests in flight. A slot is held until it is refunded, or its pod stops renewing it. */
+  /**
+   * Requests in flight. Each holds one slot, whatever its cost, until it is refunded or its pod
+   * stops renewing it.
+   */
   record Concurrent() implements Algorithm {}
 
   /**

@@ -1,0 +1,102 @@
+package dev.levee.core.limit;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One subject's usage of one counter, and its entry in a {@link Shard}, whose lock guards it. The
+ * store module's Lua does the same arithmetic, and a model test holds the two together.
+ *
+ * <p>A cell keeps moments, not durations, and never moves one back. So a clock that steps back
+ * gives nothing away, and waits stay true.
+ */
+abstract sealed class Cell permits SlidingCell, WindowCell, BucketCell, SlotsCell, DistinctCell {
+  final Counter counter;
+  final String subject;
+  int hash;
+  @Nullable Cell next;
+  boolean stored;
+
+  private long penaltyEndMillis;
+  private float fullness;
+  private short refusals;
+
+  Cell(Charge first) {
+    counter = first.counter();
+    subject = first.subject();
+  }
+
+  static Cell empty(Charge charge) {
+    Algorithm algorithm = charge.counter().algorithm();
+    if (algorithm instanceof Algorithm.Sliding) {
+      return new SlidingCell(charge);
+    }
+    if (algorithm instanceof Algorithm.TokenBucket) {
+      return new BucketCell(charge);
+    }
+    if (algorithm instanceof Algorithm.Concurrent) {
+      return new SlotsCell(charge);
+    }
+    return algorithm instanceof Algorithm.Distinct
+        ? new DistinctCell(charge)
+        : new WindowCell(charge);
+  }
+
+  /** How long until there is room, or 0. Forgets what has run out, so it precedes the others. */
+  abstract long roomInMillis(Charge charge, long nowMillis);
+
+  /** Takes a charge that has room, and returns its ticket. */
+  abstract long take(Charge charge, long nowMillis);
+
+  abstract void refund(Charge charge, long ticket);
+
+  abstract long used(Charge charge, long nowMillis);
+
+  abstract long resetMillis(Charge charge, long nowMillis);
+
+  /** The moment from which nothing is in use. */
+  abstract long emptyAtMillis();
+
+  /** How long until the charge fits, penalty included, or 0. */
+  final long waitMillis(Charge charge, long nowMillis) {
+    return Math.max(roomInMillis(charge, nowMillis), penaltyMillis(charge, nowMillis));
+  }
+
+  /** Notes that the charge did not fit, and starts the penalty unless it is running. */
+  final void refuse(Charge charge, long nowMillis) {
+    if (charge.counter().penaltyMillis() > 0 && penaltyEndMillis <= nowMillis) {
+      penaltyEndMillis = nowMillis + charge.counter().penaltyMillis();
+    }
+    if (!charge.counter().shadow() && refusals < Short.MAX_VALUE) {
+      refusals++;
+    }
+  }
+
+  final Reading reading(Charge charge, long nowMillis, long waitMillis, long ticket) {
+    long used = used(charge, nowMillis);
+    long penalty = penaltyMillis(charge, nowMillis);
+    fullness = used >= charge.capacity() ? 1 : (float) used / charge.capacity();
+    return new Reading(
+        waitMillis == 0,
+        used,
+        resetMillis(charge, nowMillis),
+        Math.max(waitMillis, penalty),
+        penalty,
+        ticket);
+  }
+
+  final boolean isSpent(long nowMillis) {
+    return emptyAtMillis() <= nowMillis && penaltyEndMillis <= nowMillis;
+  }
+
+  /**
+   * What would be lost with this cell. One refusal outweighs any usage, and a quota or a held slot
+   * outweighs a rate, which mends itself soon. Recency is left out, as a flood is always recent.
+   */
+  final float worth() {
+    return 3f * refusals + (counter.quota() || this instanceof SlotsCell ? 1 : 0) + fullness;
+  }
+
+  private long penaltyMillis(Charge charge, long nowMillis) {
+    return charge.counter().penaltyMillis() == 0 ? 0 : Math.max(0, penaltyEndMillis - nowMillis);
+  }
+}

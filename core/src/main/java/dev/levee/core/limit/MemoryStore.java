@@ -1,0 +1,175 @@
+package dev.levee.core.limit;
+
+import java.time.InstantSource;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.ToLongFunction;
+
+/**
+ * Usage in this process, for any number of threads. It answers before each call returns. When it is
+ * full, a new subject takes the place of one that has used little and was refused least.
+ */
+public final class MemoryStore implements LimitStore {
+  /** As many as a long has bits: a request's set of locks is a mask, taken in bit order. */
+  private static final int MAX_SHARDS = 64;
+
+  private static final int MIN_SHARD_CAPACITY = 1024;
+
+  private final InstantSource clock;
+  private final Shard[] shards;
+  private final long seed = ThreadLocalRandom.current().nextLong();
+
+  /**
+   * @param maxSubjects the most counters to hold: one for each limit and subject
+   */
+  public MemoryStore(InstantSource clock, long maxSubjects) {
+    if (maxSubjects < 1) {
+      throw new IllegalArgumentException("maxSubjects is " + maxSubjects + "; give 1 or more");
+    }
+    this.clock = clock;
+    long count = Math.max(1, Math.min(MAX_SHARDS, maxSubjects / MIN_SHARD_CAPACITY));
+    shards = new Shard[(int) Long.highestOneBit(count)];
+    Arrays.setAll(shards, i -> new Shard(maxSubjects / shards.length));
+  }
+
+  @Override
+  public void charge(List<Charge> charges, Consumer<Receipt> done) {
+    done.accept(charge(charges));
+  }
+
+  /** Takes all of the charges or none. */
+  public Receipt charge(List<Charge> charges) {
+    return settle(charges, true);
+  }
+
+  @Override
+  public void refund(Charge charge, Reading taken) {
+    withCell(charge, (shard, cell) -> cell.refund(charge, taken.ticket()));
+  }
+
+  @Override
+  public CompletionStage<List<Reading>> read(List<Charge> charges) {
+    return CompletableFuture.completedFuture(settle(charges, false).readings());
+  }
+
+  @Override
+  public CompletionStage<Void> reset(List<Charge> charges) {
+    charges.forEach(charge -> withCell(charge, Shard::remove));
+    return CompletableFuture.allOf();
+  }
+
+  /** Counters held, some of which may have run out. */
+  public long size() {
+    return sum(Shard::size);
+  }
+
+  /** Counters that were dropped while in use, because the store was full. */
+  public long evictions() {
+    return sum(Shard::evictions);
+  }
+
+  private Receipt settle(List<Charge> charges, boolean change) {
+    long[] hashes = new long[charges.size()];
+    long locks = 0;
+    for (int i = 0; i < hashes.length; i++) {
+      hashes[i] = hash(charges.get(i).subject());
+      locks |= 1L << shardIndex(hashes[i]);
+    }
+    for (long rest = locks; rest != 0; rest &= rest - 1) {
+      shards[Long.numberOfTrailingZeros(rest)].lock.lock();
+    }
+    try {
+      return settleLocked(charges, hashes, change);
+    } finally {
+      for (long rest = locks; rest != 0; rest &= rest - 1) {
+        shards[Long.numberOfTrailingZeros(rest)].lock.unlock();
+      }
+    }
+  }
+
+  private Receipt settleLocked(List<Charge> charges, long[] hashes, boolean change) {
+    long now = clock.millis();
+    Cell[] cells = new Cell[hashes.length];
+    long[] waits = new long[hashes.length];
+    boolean admitted = true;
+    for (int i = 0; i < cells.length; i++) {
+      Charge charge = charges.get(i);
+      int hash = cellHash(charge, hashes[i]);
+      Cell found = shards[shardIndex(hashes[i])].find(charge, hash);
+      cells[i] = found != null ? found : Cell.empty(charge);
+      cells[i].hash = hash;
+      waits[i] = cells[i].waitMillis(charge, now);
+      admitted &= waits[i] == 0 || charge.counter().shadow();
+    }
+    Reading[] readings = new Reading[cells.length];
+    for (int i = 0; i < cells.length; i++) {
+      Charge charge = charges.get(i);
+      long ticket = 0;
+      if (change && waits[i] > 0) {
+        cells[i].refuse(charge, now);
+      } else if (change && admitted && !charge.probe()) {
+        ticket = cells[i].take(charge, now);
+      }
+      readings[i] = cells[i].reading(charge, now, waits[i], ticket);
+    }
+    // Last, because adding sweeps, and could take away a cell that was about to be charged.
+    for (int i = 0; i < cells.length; i++) {
+      if (!cells[i].stored && !cells[i].isSpent(now)) {
+        shards[shardIndex(hashes[i])].add(cells[i], now);
+      }
+    }
+    return new Receipt(
+        admitted ? Receipt.Status.ADMITTED : Receipt.Status.REFUSED, Arrays.asList(readings), now);
+  }
+
+  private void withCell(Charge charge, BiConsumer<Shard, Cell> action) {
+    long hash = hash(charge.subject());
+    Shard shard = shards[shardIndex(hash)];
+    shard.lock.lock();
+    try {
+      Cell cell = shard.find(charge, cellHash(charge, hash));
+      if (cell != null) {
+        action.accept(shard, cell);
+      }
+    } finally {
+      shard.lock.unlock();
+    }
+  }
+
+  private long sum(ToLongFunction<Shard> figure) {
+    long sum = 0;
+    for (Shard shard : shards) {
+      shard.lock.lock();
+      try {
+        sum += figure.applyAsLong(shard);
+      } finally {
+        shard.lock.unlock();
+      }
+    }
+    return sum;
+  }
+
+  /** Seeded, because a client can pick IPv6 addresses whose {@code hashCode} is the same. */
+  private long hash(String subject) {
+    long hash = seed;
+    for (int i = 0; i < subject.length(); i++) {
+      hash = (hash ^ subject.charAt(i)) * 0x9e3779b97f4a7c15L;
+      hash ^= hash >>> 32;
+    }
+    return hash;
+  }
+
+  /** By subject alone, so that all limits on one client share a lock. */
+  private int shardIndex(long subjectHash) {
+    return (int) (subjectHash >>> 58) & (shards.length - 1);
+  }
+
+  private static int cellHash(Charge charge, long subjectHash) {
+    return (int) subjectHash + charge.counter().id().hashCode();
+  }
+}

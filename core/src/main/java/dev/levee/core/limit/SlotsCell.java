@@ -1,0 +1,50 @@
+package dev.levee.core.limit;
+
+import java.util.concurrent.ThreadLocalRandom;
+
+/** Requests in flight. Each holds one slot, whatever its cost. */
+final class SlotsCell extends Cell {
+  private static final long RETRY_MILLIS = 1000;
+
+  /** The ticket, so that a request from before a reset frees no slot of a later one. */
+  private final long generation = ThreadLocalRandom.current().nextLong(1, Long.MAX_VALUE);
+
+  private long held;
+
+  SlotsCell(Charge first) {
+    super(first);
+  }
+
+  @Override
+  long roomInMillis(Charge charge, long nowMillis) {
+    return held < charge.amount() ? 0 : RETRY_MILLIS;
+  }
+
+  @Override
+  long take(Charge charge, long nowMillis) {
+    held++;
+    return generation;
+  }
+
+  @Override
+  void refund(Charge charge, long ticket) {
+    if (ticket == generation && held > 0) {
+      held--;
+    }
+  }
+
+  @Override
+  long used(Charge charge, long nowMillis) {
+    return held;
+  }
+
+  @Override
+  long resetMillis(Charge charge, long nowMillis) {
+    return 0;
+  }
+
+  @Override
+  long emptyAtMillis() {
+    return held == 0 ? 0 : Long.MAX_VALUE;
+  }
+}
