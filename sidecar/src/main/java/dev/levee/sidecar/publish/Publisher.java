@@ -1,0 +1,129 @@
+package dev.levee.sidecar.publish;
+
+import dev.levee.core.config.KafkaConfig;
+import dev.levee.core.event.Event;
+import dev.levee.host.Outage;
+import io.vertx.core.Vertx;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Takes events from the event loops, and sends them from a thread of its own. */
+public final class Publisher implements Consumer<Event>, AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
+  private static final long MERGE_MILLIS = 250;
+  private static final long CHECK_NANOS = TimeUnit.SECONDS.toNanos(1);
+  private static final long LAST_FLUSH_NANOS = TimeUnit.SECONDS.toNanos(3);
+  private static final long POLL_MILLIS = 50;
+
+  private final Vertx vertx;
+  private final KafkaConfig config;
+  private final EventCounts counts;
+  private final BlockingQueue<Event> queue;
+  private final Merger merger;
+  private final Outage outage;
+  private final Thread sender = new Thread(this::sendAll, "levee-events");
+  private final long mergeTimer;
+  private volatile boolean connected;
+  private volatile boolean closing;
+  private volatile long closeByNanos;
+
+  /** Returns at once. The client is made in the background, since that loads much and asks DNS. */
+  public Publisher(Vertx vertx, KafkaConfig config, EventCounts counts) {
+    this.vertx = vertx;
+    this.config = config;
+    this.counts = counts;
+    this.queue = new ArrayBlockingQueue<>(config.queue());
+    this.merger = new Merger(config.queue(), this::enqueue);
+    this.outage =
+        new Outage(
+            LOG,
+            "Kafka at " + config.bootstrap(),
+            "limits still apply, and the newest " + config.queue() + " events wait");
+    counts.follow(queue::size, outage::underWay);
+    mergeTimer = vertx.setPeriodic(MERGE_MILLIS, tick -> merger.flush());
+    sender.setDaemon(true);
+  }
+
+  /** Until this is called, events wait in the queue. */
+  public void start() {
+    sender.start();
+  }
+
+  @Override
+  public void accept(Event event) {
+    merger.add(event);
+  }
+
+  public boolean connected() {
+    return connected;
+  }
+
+  /** Sends what is left, for three seconds at most. */
+  @Override
+  public void close() {
+    vertx.cancelTimer(mergeTimer);
+    merger.flush();
+    closeByNanos = System.nanoTime() + LAST_FLUSH_NANOS;
+    closing = true;
+    try {
+      TimeUnit.NANOSECONDS.timedJoin(sender, LAST_FLUSH_NANOS + CHECK_NANOS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    if (!queue.isEmpty()) {
+      LOG.warn("{} events were not sent to Kafka", queue.size());
+      counts.dropped.increment(queue.size());
+    }
+  }
+
+  /** The oldest event makes room, as the detector has most use for the newest. */
+  private void enqueue(Event event) {
+    while (!queue.offer(event)) {
+      if (queue.poll() != null) {
+        counts.dropped.increment();
+      }
+    }
+  }
+
+  private void sendAll() {
+    Broker broker = new Broker(vertx, config, counts);
+    try {
+      while (!finished()) {
+        String trouble = broker.check();
+        connected = broker.reachable();
+        if (trouble == null) {
+          outage.end();
+        } else {
+          outage.begin(trouble);
+        }
+        sendUntil(broker, System.nanoTime() + CHECK_NANOS);
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    } finally {
+      broker.close(Math.max(0, TimeUnit.NANOSECONDS.toMillis(closeByNanos - System.nanoTime())));
+    }
+  }
+
+  private void sendUntil(Broker broker, long endNanos) throws InterruptedException {
+    while (System.nanoTime() - endNanos < 0 && !finished()) {
+      if (!connected) {
+        Thread.sleep(POLL_MILLIS);
+      } else if (broker.awaitRoom(POLL_MILLIS)) {
+        Event event = queue.poll(POLL_MILLIS, TimeUnit.MILLISECONDS);
+        if (event != null) {
+          broker.send(event);
+        }
+      }
+    }
+  }
+
+  private boolean finished() {
+    return closing
+        && (queue.isEmpty() || outage.underWay() || System.nanoTime() - closeByNanos > 0);
+  }
+}
