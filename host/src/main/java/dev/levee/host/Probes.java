@@ -1,5 +1,7 @@
 package dev.levee.host;
 
+import static java.util.Objects.requireNonNull;
+
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.ext.web.Router;
@@ -28,7 +30,7 @@ public final class Probes {
     route(router, "/metrics")
         .handler(
             asked -> {
-              Future<String> text = rendering.get();
+              Future<String> text = requireNonNull(rendering.get());
               if (text.isComplete()) {
                 text = asked.vertx().executeBlocking(metrics::render, false);
                 rendering.set(text);
