@@ -1,0 +1,115 @@
+package dev.levee.store;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.levee.core.net.Endpoint;
+import io.vertx.core.Future;
+import io.vertx.redis.client.Command;
+import io.vertx.redis.client.RedisConnection;
+import io.vertx.redis.client.Request;
+import io.vertx.redis.client.Response;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The connections for all that is not usage: one for calls, on which no request waits, and one that
+ * hears hints. A hint only says what to read again, so a lost one costs a second.
+ */
+final class Control {
+  private final Loop loop;
+  private final Site site;
+  private final Links links;
+  private final Map<String, Runnable> listeners = new ConcurrentHashMap<>();
+  private @Nullable Link hints;
+  private int connections;
+  private boolean closed;
+
+  Control(Loop loop, Site site) {
+    this.loop = loop;
+    this.site = site;
+    Link.Purpose purpose =
+        new Watched(site.health()) {
+          @Override
+          public Future<?> greet(Endpoint server, RedisConnection connection) {
+            // Fails while Redis loads its data, or if this user may not run scripts.
+            List<String> key =
+                site.locator().map().tagOn(server).map(site.layout()::probe).stream().toList();
+            return connection.send(site.script().request(key, List.of(), true));
+          }
+
+          @Override
+          public void up(Link link) {
+            super.up(link);
+            connections++;
+            listeners.values().forEach(Runnable::run);
+          }
+        };
+    long timeout = Math.max(Link.CONNECT_MILLIS, site.config().timeoutMillis());
+    links = new Links(loop, site, timeout, false, purpose);
+  }
+
+  Loop loop() {
+    return loop;
+  }
+
+  /** Rises with each new connection, which may be to another server. */
+  int connections() {
+    return connections;
+  }
+
+  /** Runs a task on the loop after each hint of this name, and after each reconnection. */
+  void onHint(String name, Runnable task) {
+    listeners.put(name, task);
+  }
+
+  /** Runs a script on the service's shared keys. Only on the loop. */
+  Future<Response> call(Script script, List<String> keys, List<?> arguments) {
+    return links.call(site.layout().sharedSlot(), script, keys, arguments);
+  }
+
+  /** Follows the slot map. Only on the loop. */
+  void connect() {
+    Endpoint master = site.locator().map().master(site.layout().sharedSlot());
+    if (master == null || closed) {
+      return;
+    }
+    links.keep(List.of(master));
+    if (hints != null && hints.server().equals(master)) {
+      return;
+    }
+    if (hints != null) {
+      hints.close();
+    }
+    Link.Purpose subscriber =
+        new Link.Purpose() {
+          @Override
+          public Future<?> greet(Endpoint server, RedisConnection connection) {
+            return connection
+                .handler(Control.this::hear)
+                .send(Request.cmd(Command.SUBSCRIBE).arg(site.layout().channel()));
+          }
+        };
+    hints = new Link(loop, site.dialer(), master, Link.CONNECT_MILLIS, subscriber);
+  }
+
+  void close() {
+    closed = true;
+    links.close();
+    if (hints != null) {
+      hints.close();
+    }
+  }
+
+  /** Anything else, such as the subscription's start, may mean that hints were missed. */
+  private void hear(@Nullable Response message) {
+    boolean isHint = message != null && message.isArray() && message.size() == 3;
+    Runnable named = isHint ? listeners.get(String.valueOf(requireNonNull(message).get(2))) : null;
+    if (named != null) {
+      named.run();
+    } else {
+      listeners.values().forEach(Runnable::run);
+    }
+  }
+}

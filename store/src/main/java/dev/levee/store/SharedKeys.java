@@ -1,0 +1,137 @@
+package dev.levee.store;
+
+import dev.levee.core.client.ApiKey;
+import dev.levee.core.client.KeyedHash;
+import dev.levee.core.client.Keys;
+import io.vertx.core.Future;
+import io.vertx.redis.client.Response;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The API keys that were added at run time, and this process's copy of them, for any thread. */
+public final class SharedKeys implements Keys {
+  private static final Logger LOG = LoggerFactory.getLogger(SharedKeys.class);
+  private static final int MAX_KEYS = 100_000;
+
+  private final Control control;
+  private final KeyLayout layout;
+  private final Script readScript;
+  private final Script writeScript;
+  private final SingleFlight reads = new SingleFlight(() -> read("0", null, new HashMap<>()));
+
+  private volatile Map<String, ApiKey> bySha256 = Map.of();
+  private String version = "";
+
+  SharedKeys(Control control, Site site) {
+    this.control = control;
+    layout = site.layout();
+    readScript = site.script("keys-read");
+    writeScript = site.script("keys-write");
+    control.onHint("keys", this::tend);
+  }
+
+  @Override
+  public @Nullable ApiKey bySha256(String sha256) {
+    return bySha256.get(sha256);
+  }
+
+  /**
+   * Adds a key, or replaces the one of its name. Fails with an {@link IllegalArgumentException} if
+   * another name has its digest, or there are too many.
+   */
+  public Future<Void> put(ApiKey key) {
+    return refresh()
+        .compose(
+            ignored -> {
+              ApiKey twin = bySha256.get(key.sha256());
+              if (twin != null && !twin.name().equals(key.name())) {
+                throw new IllegalArgumentException(
+                    "this key is already known as '" + twin.name() + "'; remove that first");
+              }
+              return write(key.name(), KeyRecord.json(key));
+            })
+        .mapEmpty();
+  }
+
+  /** Tells whether there was a key of this name. */
+  public Future<Boolean> remove(String name) {
+    return write(name, "");
+  }
+
+  /** By name. */
+  public Future<List<ApiKey>> list() {
+    return refresh()
+        .map(
+            ignored ->
+                bySha256.values().stream().sorted(Comparator.comparing(ApiKey::name)).toList());
+  }
+
+  /** Only on the loop. */
+  Future<Void> tend() {
+    return reads.run();
+  }
+
+  private Future<Void> refresh() {
+    return control.loop().submit(reads::run);
+  }
+
+  private Future<Boolean> write(String name, String record) {
+    List<?> arguments = List.of(layout.channel(), MAX_KEYS, KeyedHash.randomSecret(), name, record);
+    return control
+        .loop()
+        .submit(() -> control.call(writeScript, layout.apiKeys(), arguments))
+        .compose(
+            done -> {
+              if (done.toLong() < 0) {
+                throw new IllegalArgumentException(
+                    "there are already " + MAX_KEYS + " keys; remove some first");
+              }
+              return refresh().otherwiseEmpty().map(done.toLong() > 0);
+            });
+  }
+
+  /**
+   * @param first the version at the first page; a change during the scan is then read next time
+   */
+  private Future<Void> read(String cursor, @Nullable String first, Map<String, ApiKey> found) {
+    return control
+        .call(readScript, layout.apiKeys(), List.of(version, cursor))
+        .compose(
+            reply -> {
+              String current = reply.get(0).toString();
+              if (reply.size() == 1) {
+                if (!current.equals(version) && !bySha256.isEmpty()) {
+                  LOG.warn(
+                      "Redis has lost the API keys that were added at run time. They work here until"
+                          + " a key is next added or removed; add them again");
+                }
+                version = current;
+                return Future.succeededFuture();
+              }
+              collect(reply.get(2), found);
+              String started = first == null ? current : first;
+              if (!reply.get(1).toString().equals("0")) {
+                return read(reply.get(1).toString(), started, found);
+              }
+              bySha256 = found;
+              version = started;
+              return Future.succeededFuture();
+            });
+  }
+
+  private static void collect(Response page, Map<String, ApiKey> found) {
+    for (int i = 0; i < page.size(); i += 2) {
+      try {
+        ApiKey key = KeyRecord.read(page.get(i).toString(), page.get(i + 1).toString());
+        found.put(key.sha256(), key);
+      } catch (RuntimeException e) {
+        LOG.warn("Skipped an API key in Redis that Levee did not write");
+      }
+    }
+  }
+}

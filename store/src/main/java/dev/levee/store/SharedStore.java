@@ -1,0 +1,176 @@
+package dev.levee.store;
+
+import dev.levee.core.client.KeyedHash;
+import dev.levee.core.config.MemoryConfig;
+import dev.levee.core.config.RedisConfig;
+import dev.levee.core.limit.LimitStore;
+import dev.levee.core.limit.MemoryStore;
+import io.netty.channel.EventLoop;
+import io.vertx.core.Future;
+import io.vertx.core.Promise;
+import io.vertx.core.Vertx;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One service's state in Redis, for any thread. It connects in the background and never gives up,
+ * so it can be opened and used whether or not Redis is there.
+ */
+public final class SharedStore {
+  private static final long TEND_MILLIS = 1000;
+  private static final long PATIENCE_MILLIS = 3000;
+
+  private final Loop loop;
+  private final Site site;
+  private final Control control;
+  private final Fallback fallback;
+  private final SharedDecisions decisions;
+  private final SharedKeys keys;
+  private final Traffic traffic;
+  private final Script secretScript;
+  private final Map<EventLoop, RedisLimits> limits = new ConcurrentHashMap<>();
+
+  private volatile @Nullable KeyedHash hash;
+  private volatile boolean closed;
+
+  SharedStore(
+      Vertx vertx,
+      RedisConfig config,
+      String service,
+      MemoryConfig memory,
+      StoreObserver observer,
+      Timing timing) {
+    loop = new Loop(vertx, Loop.current(vertx));
+    Health health = new Health(config, observer);
+    KeyLayout layout = new KeyLayout(config.prefix(), service);
+    site = new Site(config, layout, new Locator(loop, config, health), health, observer, timing);
+    control = new Control(loop, site);
+    fallback = new Fallback(site, memory.maxSubjects());
+    decisions = new SharedDecisions(control, site, memory.maxDecisions());
+    keys = new SharedKeys(control, site);
+    traffic = new Traffic(control, site);
+    secretScript = site.script("secret");
+    loop.later(this::tendForever);
+  }
+
+  /** Returns at once. */
+  public static SharedStore open(
+      Vertx vertx,
+      RedisConfig config,
+      String service,
+      MemoryConfig memory,
+      StoreObserver observer) {
+    return new SharedStore(vertx, config, service, memory, observer, Timing.real());
+  }
+
+  /**
+   * The usage store of the calling event loop, which has a connection of its own to each master.
+   */
+  public LimitStore limits() {
+    return limits.computeIfAbsent(
+        Loop.current(loop.vertx()),
+        thread -> {
+          RedisLimits made = new RedisLimits(new Loop(loop.vertx(), thread), site, fallback);
+          made.tend();
+          return made;
+        });
+  }
+
+  public SharedDecisions decisions() {
+    return decisions;
+  }
+
+  public SharedKeys keys() {
+    return keys;
+  }
+
+  public Traffic traffic() {
+    return traffic;
+  }
+
+  /** What counts usage during an outage. */
+  public MemoryStore local() {
+    return fallback.local();
+  }
+
+  /** Keeps a hash on the service's secret in Redis, which is this one's if there is none yet. */
+  public void shareSecret(KeyedHash hash) {
+    this.hash = hash;
+    loop.later(this::agreeOnSecret);
+  }
+
+  /** Whether some connection that is needed is down. */
+  public boolean degraded() {
+    return site.health().degraded();
+  }
+
+  /**
+   * Succeeds once every connection has been tried and the decisions, keys and secret have been
+   * read, or after three seconds. Requests that wait for this are counted in Redis from the first.
+   */
+  public Future<Void> settled() {
+    return patiently(site.locator().refresh().compose(ignored -> loop.submit(this::tend)));
+  }
+
+  /** Sends what is still waiting, for three seconds at most, and closes the connections. */
+  public Future<Void> close() {
+    closed = true;
+    List<Future<?>> last = new ArrayList<>(List.of(loop.submit(() -> decisions.tend().mapEmpty())));
+    limits.values().forEach(each -> last.add(each.close()));
+    return patiently(Future.join(last))
+        .compose(
+            ignored ->
+                loop.submit(
+                    () -> {
+                      site.health().close();
+                      site.locator().close();
+                      control.close();
+                      return Future.succeededFuture();
+                    }));
+  }
+
+  private void tendForever() {
+    if (!closed) {
+      loop.after(TEND_MILLIS, this::tendForever);
+      // A slow informant must not hold up the chores, nor a new map wait for the next round.
+      SlotMap before = site.locator().map();
+      tend();
+      site.locator()
+          .refresh()
+          .onSuccess(
+              ignored -> {
+                if (!closed && !site.locator().map().equals(before)) {
+                  loop.later(this::tend);
+                }
+              });
+    }
+  }
+
+  private Future<Void> tend() {
+    control.connect();
+    List<Future<?>> chores =
+        new ArrayList<>(List.of(agreeOnSecret(), decisions.tend(), keys.tend()));
+    limits.values().forEach(each -> chores.add(each.tend()));
+    return Future.join(chores).mapEmpty();
+  }
+
+  private Future<?> agreeOnSecret() {
+    KeyedHash shared = hash;
+    if (shared == null) {
+      return Future.succeededFuture();
+    }
+    return control
+        .call(secretScript, List.of(site.layout().secret()), List.of(shared.secret()))
+        .onSuccess(secret -> shared.rekey(secret.toString()));
+  }
+
+  private Future<Void> patiently(Future<?> work) {
+    Promise<Void> done = Promise.promise();
+    work.onComplete(ignored -> done.tryComplete());
+    loop.after(PATIENCE_MILLIS, done::tryComplete);
+    return done.future();
+  }
+}
