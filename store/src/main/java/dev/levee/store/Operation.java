@@ -11,6 +11,7 @@ import java.util.List;
  * @param tickets one for each charge: what to refund, or the name of a concurrency slot
  * @param done gets the receipt, which has no readings unless the kind is CHARGE or READ
  */
+@SuppressWarnings("ArrayRecordComponent") // Never compared, and made for every request.
 record Operation(Kind kind, List<Charge> charges, long[] tickets, Completable<Receipt> done) {
 
   /** With the codes of {@code batch.lua}. */
