@@ -12,8 +12,8 @@ public enum PathKind {
   LOGIN,
   /** What programs fetch unasked: images, styles, packages, feeds, {@code robots.txt}. */
   ASSET,
-  /** Dated, or titled in several words: known from a link, and not from a word list. */
-  ARTICLE,
+  /** Dated, titled in several words, or under a long id: known from a link, not a word list. */
+  CONTENT,
   OTHER;
 
   private static final Set<String> SECRET_SEGMENTS =
@@ -42,7 +42,7 @@ public enum PathKind {
           """
       css js mjs map png jpg jpeg gif svg ico webp avif bmp cur woff woff2 ttf otf eot mp3 mp4 m4a
       m4s m3u8 ts ogg webm vtt pdf wasm webmanifest rss atom jar pom module sha1 sha256 sha512 md5
-      asc sig deb rpm apk whl gem nupkg xz bz2 lzma zst""");
+      asc sig deb rpm apk whl gem nupkg udeb crate conda narinfo xbm xz bz2 lzma zst""");
   private static final Set<String> CUSTOMARY_NAMES =
       words(
           """
@@ -51,8 +51,13 @@ public enum PathKind {
       atom feed.xml rss.xml atom.xml index.xml feed.json maven-metadata.xml repomd.xml inrelease
       release.gpg packages.gz sources.gz page-data.json""");
 
-  /** Under these, a code host shows any file of a repository to any visitor. */
-  private static final Set<String> SOURCE_VIEWS = words("blob blame raw tree commits");
+  /** Under these, a code host or a file share holds files of any name. */
+  private static final Set<String> FILE_VIEWS =
+      words("blob blame raw tree commits contents dav webdav");
+
+  /** Package clients try many names under these, and expect most to be missing. */
+  private static final Set<String> PACKAGE_FOLDERS =
+      words("dists repodata @v @latest by-hash blobs manifests");
 
   private static Set<String> words(String text) {
     return Set.of(text.strip().split("\\s+", -1));
@@ -65,14 +70,21 @@ public enum PathKind {
     String stem = dot < 0 ? name : name.substring(0, dot);
     String extension = dot < 0 ? "" : name.substring(name.lastIndexOf('.') + 1);
 
+    if (path.endsWith("/info/refs") || name.equals("git-upload-pack")) {
+      return ASSET;
+    }
     boolean tool = false;
+    boolean packaged = false;
+    boolean linked = isTitle(name);
     for (int from = 1, to; from < end; from = to + 1) {
       to = path.indexOf('/', from);
       to = to < 0 ? end : to;
       String segment = path.substring(from, to);
-      if (SOURCE_VIEWS.contains(segment) && from > 1) {
-        return ARTICLE;
+      if (FILE_VIEWS.contains(segment) && from > 1) {
+        return CONTENT;
       }
+      packaged |= PACKAGE_FOLDERS.contains(segment);
+      linked |= (to < end && isYear(segment)) || (from > 1 && isId(segment));
       if (SECRET_SEGMENTS.contains(segment)
           || segment.startsWith(".env.")
           || segment.startsWith("wp-config.")) {
@@ -88,7 +100,8 @@ public enum PathKind {
     if (dump || path.endsWith("/etc/passwd") || name.endsWith(".php.bak")) {
       return SECRET;
     }
-    if (ASSET_EXTENSIONS.contains(extension)
+    if (packaged
+        || ASSET_EXTENSIONS.contains(extension)
         || CUSTOMARY_NAMES.contains(name)
         || name.contains("sitemap")
         || (path.startsWith("/.well-known/") && !extension.equals("php"))) {
@@ -97,7 +110,7 @@ public enum PathKind {
     if (LOGIN_NAMES.contains(stem) || path.endsWith("/administrator/index.php")) {
       return LOGIN;
     }
-    return tool ? TOOL : isArticle(path) && !extension.equals("php") ? ARTICLE : OTHER;
+    return tool ? TOOL : linked && !extension.equals("php") ? CONTENT : OTHER;
   }
 
   /** False for nearly every ordinary path, and true for every secret. It allocates nothing. */
@@ -119,24 +132,37 @@ public enum PathKind {
     return segment.startsWith(".") && !segment.startsWith("._") && !segment.equals(".well-known");
   }
 
-  /** A year as a folder, or four words in a row. */
-  private static boolean isArticle(String path) {
+  private static boolean isYear(String segment) {
+    return segment.length() == 4
+        && (segment.startsWith("19") || segment.startsWith("20"))
+        && isId(segment);
+  }
+
+  /** Four digits or more, among hex digits and hyphens: a row's number, a UUID or a digest. */
+  private static boolean isId(String segment) {
+    int digits = 0;
+    for (int i = 0; i < segment.length() && segment.charAt(i) != '.'; i++) {
+      char c = segment.charAt(i);
+      if (c >= '0' && c <= '9') {
+        digits++;
+      } else if (c != '-' && (c < 'a' || c > 'f')) {
+        return false;
+      }
+    }
+    return digits >= 4;
+  }
+
+  /** Four words or more. */
+  private static boolean isTitle(String name) {
     int joins = 0;
-    for (int i = 1; i + 1 < path.length() && joins < 3; i++) {
-      char c = path.charAt(i);
-      if (path.charAt(i - 1) == '/') {
-        joins = 0;
-        if (path.startsWith("20", i)
-            && path.startsWith("/", i + 4)
-            && Character.isDigit(path.charAt(i + 3))) {
-          return true;
-        }
-      } else if ((c == '-' || c == '_')
-          && Character.isLetter(path.charAt(i - 1))
-          && Character.isLetter(path.charAt(i + 1))) {
+    for (int i = 1; i + 1 < name.length(); i++) {
+      char c = name.charAt(i);
+      if ((c == '-' || c == '_')
+          && Character.isLetter(name.charAt(i - 1))
+          && Character.isLetter(name.charAt(i + 1))) {
         joins++;
       }
     }
-    return joins == 3;
+    return joins >= 3;
   }
 }

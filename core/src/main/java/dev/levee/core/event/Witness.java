@@ -28,7 +28,7 @@ public final class Witness {
       case ASSET -> false;
       case TOOL -> !isSuccess(status) && status < 500;
       case LOGIN -> post || isMiss(status);
-      case ARTICLE, OTHER -> isMiss(status);
+      case CONTENT, OTHER -> isMiss(status);
     };
   }
 

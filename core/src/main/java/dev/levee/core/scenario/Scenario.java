@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A pattern of abuse: which events, grouped by what, counting what, and what to do about it.
  *
+ * @param describedAs what is counted, as the evidence words it; null for the plain name
  * @param where an event must fit one of these, if there are any
  * @param unless an event must fit none of these
  * @param distinct count the distinct values of this, or the events if it is null
@@ -17,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  */
 public record Scenario(
     String name,
+    @Nullable String describedAs,
     Kind events,
     List<Selector> where,
     List<Selector> unless,
@@ -52,6 +54,10 @@ public record Scenario(
 
     public String plural() {
       return plural;
+    }
+
+    public boolean isLogin() {
+      return this == LOGIN_FAILURE || this == LOGIN_SUCCESS;
     }
   }
 
@@ -92,6 +98,7 @@ public record Scenario(
   Scenario in(Mode other) {
     return new Scenario(
         name,
+        describedAs,
         events,
         where,
         unless,

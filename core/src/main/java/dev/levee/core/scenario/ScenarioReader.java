@@ -97,6 +97,7 @@ public final class ScenarioReader {
         node.isText()
             ? null
             : node.section(
+                "described_as",
                 "events",
                 "where",
                 "unless",
@@ -121,6 +122,9 @@ public final class ScenarioReader {
     Scenario scenario =
         new Scenario(
             name,
+            section.has("described_as")
+                ? section.optional("described_as", Node::text)
+                : base.describedAs(),
             section.get("events", n -> n.choice(Kind.class), base.events()),
             section.mentions("where") ? section.each("where", Selector::read) : base.where(),
             section.mentions("unless") ? section.each("unless", Selector::read) : base.unless(),
@@ -152,6 +156,7 @@ public final class ScenarioReader {
     }
     return new Scenario(
         name,
+        null,
         section.required("events", n -> n.choice(Kind.class)),
         List.of(),
         List.of(),
@@ -185,8 +190,7 @@ public final class ScenarioReader {
 
   /** Refuses what could never fire, or would have nothing to act on. */
   private static void check(Scenario s, Section section) {
-    boolean logins = s.events() == Kind.LOGIN_FAILURE || s.events() == Kind.LOGIN_SUCCESS;
-    if (!logins && (s.by() == Group.ACCOUNT || s.distinct() == Field.ACCOUNT)) {
+    if (!s.events().isLogin() && (s.by() == Group.ACCOUNT || s.distinct() == Field.ACCOUNT)) {
       section
           .node("events")
           .reject("only logins have an account; count login_failure or login_success");

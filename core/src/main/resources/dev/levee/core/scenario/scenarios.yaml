@@ -9,24 +9,41 @@ hammering:
 
 # Guessing at paths. A crawler meets dead links too, but among pages that exist.
 scanning:
+  described_as: missing paths
   events: miss
   where: { status: 404 }
+  unless: { path_kind: content }
   distinct: path
   offset_by: served
   threshold: 10
   window: 1m
   for: 30m
 
+# Walking through ids or titles. Off, because caches and sync jobs do the same in good faith.
+enumeration:
+  described_as: missing records
+  events: miss
+  where: { status: 404, path_kind: content }
+  distinct: path
+  offset_by: served
+  threshold: 100
+  window: 1m
+  for: 10m
+  mode: off
+
 # Files that no visitor asks for, however slowly and whatever the answer.
 secret_probing:
+  described_as: requests for files that no visitor asks for
   events: miss
-  where: { path_kind: secret }
+  where: { path_kind: secret, method: [GET, HEAD, POST] }
+  offset_by: served
   threshold: 3
   window: 24h
   for: 1h
 
 # Looking for admin tools and installers. An owner or a monitor sticks to one or two.
 tool_probing:
+  described_as: admin tools and hidden files looked for
   events: miss
   where: { path_kind: tool }
   distinct: path
@@ -36,11 +53,12 @@ tool_probing:
   for: 1h
 
 # Guessing at paths where everything is redirected. Visitors follow a redirect and get a page,
-# and the crawlers of a site that has moved ask for its articles.
+# and the crawlers of a site that has moved ask for its content.
 redirect_sweep:
+  described_as: paths that only redirect
   events: miss
   where: { status: 3xx, method: [GET, HEAD] }
-  unless: { path_kind: article }
+  unless: { path_kind: content }
   distinct: path
   offset_by: served
   threshold: 20
@@ -57,6 +75,7 @@ password_guessing:
 
 # Posts to well-known login paths, whatever the answer. An office that signs in stays below this.
 login_flood:
+  described_as: posts to a login path
   events: miss
   where: { method: POST, path_kind: login }
   offset_by: login_success
@@ -66,6 +85,7 @@ login_flood:
 
 # WordPress answers a wrong password with 200, and a right one on its form with a redirect.
 wordpress_guessing:
+  described_as: posts to a WordPress login
   events: miss
   where:
     - { method: POST, path: "*/xmlrpc.php" }
@@ -76,6 +96,7 @@ wordpress_guessing:
 
 # One client trying a list of accounts.
 credential_stuffing:
+  described_as: accounts with a failed login
   events: login_failure
   distinct: account
   offset_by: login_success
@@ -85,6 +106,7 @@ credential_stuffing:
 
 # One account tried from many addresses. Blocking them all would block its owner too.
 account_attack:
+  described_as: addresses failed on one account
   events: login_failure
   by: account
   distinct: address
@@ -95,6 +117,7 @@ account_attack:
 
 # A key that has leaked.
 key_sharing:
+  described_as: addresses used this key
   events: key_use
   distinct: address
   threshold: 50
@@ -103,6 +126,7 @@ key_sharing:
 
 # Several addresses of one /24 or /48 have earned blocks.
 swarm:
+  described_as: addresses of this range earned blocks
   events: block
   by: subnet
   distinct: client
@@ -112,6 +136,7 @@ swarm:
 
 # Many clients over their limits on one tier.
 spread_flood:
+  described_as: clients refused on this tier
   events: refusal
   by: tier
   distinct: client
@@ -122,6 +147,7 @@ spread_flood:
 
 # Far more clients fail to log in than usual, and no crowd that gets in explains it.
 spread_stuffing:
+  described_as: clients failed to log in
   events: login_failure
   by: tier
   distinct: client
@@ -134,6 +160,7 @@ spread_stuffing:
 
 # While that lasts, three failed accounts are enough.
 stuffing_participant:
+  described_as: accounts with a failed login
   events: login_failure
   distinct: account
   offset_by: login_success

@@ -1,0 +1,171 @@
+package dev.levee.detector.scenario;
+
+import dev.levee.core.decision.Decision;
+import dev.levee.core.event.Event;
+import dev.levee.core.event.EventFormat;
+import dev.levee.core.event.PathKind;
+import dev.levee.core.event.Visit;
+import dev.levee.core.http.Code;
+import dev.levee.core.scenario.Scenario;
+import dev.levee.core.yaml.Units;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The first step. It must see every event of its clients: it runs the scenarios that group by
+ * client, and passes on to the judge what the others count.
+ */
+public final class Lookout {
+  /** A sidecar's clock may be this far ahead. Later times would hold every window open. */
+  private static final long MAX_SKEW_MILLIS = Units.MINUTE;
+
+  private static final Set<String> SIDECAR_SCENARIOS =
+      Set.of(Decision.FILTER, Decision.BLOCK_AFTER, Decision.BAD_KEYS);
+
+  /** What became of an event. */
+  public enum Fate {
+    ACCEPTED,
+    DUPLICATE,
+    FUTURE,
+    MALFORMED,
+    OTHER_SERVICE
+  }
+
+  private final State tallies;
+
+  /** Hashes of recent ids, each in the one slot that it maps to. */
+  private final long[] recentIds = new long[1 << 17];
+
+  public Lookout(State tallies) {
+    this.tallies = tallies;
+  }
+
+  /** Takes a record of the event topic, which may hold anything. */
+  public Fate read(
+      Policy policy,
+      EventFormat.@Nullable Received received,
+      long nowMillis,
+      Consumer<Signal> out) {
+    if (received == null) {
+      return Fate.MALFORMED;
+    }
+    Event event = received.event();
+    if (!event.visit().service().equals(policy.service())) {
+      return Fate.OTHER_SERVICE;
+    }
+    if (event.timeMillis() > nowMillis + MAX_SKEW_MILLIS) {
+      return Fate.FUTURE;
+    }
+    long id = Marks.valueOf(received.id());
+    int slot = Long.hashCode(id) & (recentIds.length - 1);
+    if (recentIds[slot] == id) {
+      return Fate.DUPLICATE;
+    }
+    recentIds[slot] = id;
+    see(policy, event, nowMillis, out);
+    return Fate.ACCEPTED;
+  }
+
+  void see(Policy policy, Event event, long nowMillis, Consumer<Signal> out) {
+    if (event.detail() instanceof Event.Blocked blocked) {
+      Decision block = blocked.decision();
+      if (block.action() == Decision.Action.BLOCK && SIDECAR_SCENARIOS.contains(block.scenario())) {
+        out.accept(
+            new Signal.Blocked(
+                block, Objects.requireNonNullElse(event.visit().tier(), ""), event.visit().path()));
+      }
+      return;
+    }
+    Clue clue = Clue.of(event);
+    if (clue == null) {
+      return;
+    }
+    long timeMillis = Math.min(event.timeMillis(), nowMillis);
+    PathKind pathKind = null;
+    for (Scenario scenario : policy.detector().scenarios()) {
+      boolean offset = scenario.offsetBy() == clue.kind();
+      boolean tooOld = timeMillis + scenario.windowMillis() + scenario.forMillis() <= nowMillis;
+      if ((!offset && scenario.events() != clue.kind()) || tooOld || !isEvidence(event, scenario)) {
+        continue;
+      }
+      if (!offset && !(scenario.where().isEmpty() && scenario.unless().isEmpty())) {
+        pathKind = pathKind == null ? PathKind.of(clue.visit().path()) : pathKind;
+        if (!clue.fits(scenario, pathKind)) {
+          continue;
+        }
+      }
+      Signal.Sighting sighting = sight(scenario, clue, timeMillis, event.count(), offset);
+      Signal signal =
+          sighting != null && scenario.by() == Scenario.Group.CLIENT
+              ? Tally.count(tallies, scenario, sighting)
+              : sighting;
+      if (signal != null) {
+        out.accept(signal);
+      }
+    }
+  }
+
+  private static boolean isEvidence(Event event, Scenario scenario) {
+    Visit visit = event.visit();
+    if (scenario.action() == Decision.Action.BLOCK) {
+      // Others may have used up a shared allowance.
+      boolean shared =
+          event.detail() instanceof Event.LimitReached reached
+              && reached.cause() == Event.Cause.SHARED;
+      return !visit.spared() && !shared;
+    }
+    // A tightening leaves quotas and verified clients alone, so it is no answer to their refusals.
+    boolean beyondReach =
+        event.detail() instanceof Event.LimitReached reached
+            && (reached.code() == Code.QUOTA_EXCEEDED || visit.verified());
+    return visit.tier() != null && !beyondReach;
+  }
+
+  private Signal.@Nullable Sighting sight(
+      Scenario scenario, Clue clue, long timeMillis, long count, boolean offset) {
+    String group = clue.group(scenario.by());
+    if (group == null) {
+      return null;
+    }
+    Scenario.Field distinct = scenario.distinct();
+    if (Tally.countsClientsOnce(scenario)) {
+      String key = scenario.name() + (offset ? " + " : " - ") + group + ' ' + clue.visit().client();
+      byte[] told = tallies.get(key);
+      if (told != null && !State.spent(told, timeMillis)) {
+        return null;
+      }
+      tallies.put(key, new Packed(timeMillis + scenario.windowMillis()).bytes());
+      return new Signal.Sighting(
+          scenario.name(),
+          group,
+          clue.tier(),
+          timeMillis,
+          Marks.NO_VALUE,
+          1,
+          offset,
+          clue.visit().client());
+    }
+    String value = null;
+    if (distinct != null) {
+      value = clue.field(distinct);
+      if (value == null && !offset) {
+        return null;
+      }
+    } else if (clue.kind().isLogin() && scenario.by() == Scenario.Group.CLIENT) {
+      value = clue.account();
+    }
+    String example =
+        distinct == Scenario.Field.ADDRESS ? clue.visit().address() : clue.visit().path();
+    return new Signal.Sighting(
+        scenario.name(),
+        group,
+        clue.tier(),
+        timeMillis,
+        Marks.valueOf(value),
+        count,
+        offset,
+        example);
+  }
+}

@@ -1,0 +1,87 @@
+package dev.levee.detector.scenario;
+
+import dev.levee.core.decision.Decision;
+import java.nio.BufferUnderflowException;
+import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** Signals as they travel between detector instances. */
+public final class SignalFormat {
+  private static final int SIGHTING = 1;
+  private static final int FINDING = 2;
+  private static final int BLOCKED = 3;
+  private static final int LIFTED = 4;
+
+  private SignalFormat() {}
+
+  public static byte[] encode(Signal signal) {
+    Packed out = new Packed(0);
+    if (signal instanceof Signal.Sighting s) {
+      out.size(SIGHTING).text(s.scenario()).text(s.group()).text(s.tier()).number(s.timeMillis());
+      out.number(s.value()).number(s.count()).flag(s.offset()).text(s.example());
+    } else if (signal instanceof Signal.Finding f) {
+      out.size(FINDING).text(f.scenario()).text(f.group()).text(f.tier()).number(f.firstMillis());
+      out.number(f.timeMillis()).number(f.count()).number(f.usual()).texts(f.examples());
+    } else if (signal instanceof Signal.Blocked b) {
+      Decision block = b.decision();
+      out.size(BLOCKED).text(block.target()).text(block.scenario()).number(block.sinceMillis());
+      out.number(block.untilMillis()).text(block.reason()).text(b.tier()).text(b.path());
+    } else if (signal instanceof Signal.Lifted l) {
+      out.size(LIFTED)
+          .flag(l.action() == Decision.Action.BLOCK)
+          .text(l.target())
+          .number(l.timeMillis());
+    }
+    return out.bytes();
+  }
+
+  /** Null if the bytes are of another version, or no signal at all. */
+  public static @Nullable Signal decode(byte @Nullable [] bytes) {
+    ByteBuffer in = Packed.open(bytes);
+    try {
+      return in == null ? null : read(in);
+    } catch (BufferUnderflowException cutShort) {
+      return null;
+    }
+  }
+
+  private static @Nullable Signal read(ByteBuffer in) {
+    return switch (in.getInt()) {
+      case SIGHTING ->
+          new Signal.Sighting(
+              text(in),
+              text(in),
+              text(in),
+              in.getLong(),
+              in.getLong(),
+              in.getLong(),
+              Packed.readFlag(in),
+              text(in));
+      case FINDING ->
+          new Signal.Finding(
+              text(in),
+              text(in),
+              text(in),
+              in.getLong(),
+              in.getLong(),
+              in.getLong(),
+              in.getLong(),
+              Packed.readTexts(in));
+      case BLOCKED ->
+          new Signal.Blocked(
+              Decision.block(text(in), text(in), in.getLong(), in.getLong(), text(in)),
+              text(in),
+              text(in));
+      case LIFTED ->
+          new Signal.Lifted(
+              Packed.readFlag(in) ? Decision.Action.BLOCK : Decision.Action.TIGHTEN,
+              text(in),
+              in.getLong());
+      default -> null;
+    };
+  }
+
+  private static String text(ByteBuffer in) {
+    return Packed.readText(in);
+  }
+}

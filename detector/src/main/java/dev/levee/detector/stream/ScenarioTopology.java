@@ -1,0 +1,164 @@
+package dev.levee.detector.stream;
+
+import dev.levee.core.config.KafkaConfig;
+import dev.levee.core.event.AttackFormat;
+import dev.levee.core.event.AttackRecord;
+import dev.levee.core.event.EventFormat;
+import dev.levee.detector.scenario.Evidence;
+import dev.levee.detector.scenario.Judge;
+import dev.levee.detector.scenario.Lookout;
+import dev.levee.detector.scenario.Policy;
+import dev.levee.detector.scenario.Signal;
+import dev.levee.detector.scenario.SignalFormat;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.apache.kafka.common.serialization.Serde;
+import org.apache.kafka.common.serialization.Serdes;
+import org.apache.kafka.streams.KeyValue;
+import org.apache.kafka.streams.StreamsBuilder;
+import org.apache.kafka.streams.Topology;
+import org.apache.kafka.streams.kstream.Consumed;
+import org.apache.kafka.streams.kstream.KStream;
+import org.apache.kafka.streams.kstream.Named;
+import org.apache.kafka.streams.kstream.Produced;
+import org.apache.kafka.streams.kstream.Repartitioned;
+import org.apache.kafka.streams.processor.api.Processor;
+import org.apache.kafka.streams.processor.api.ProcessorContext;
+import org.apache.kafka.streams.processor.api.Record;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Events, by client, go to a lookout on each partition. Their signals, and the lifts on the attack
+ * topic, meet on one partition, where the judge writes attacks.
+ *
+ * <p>Everything travels as bytes: a record that a deserializer throws on would stop the stream.
+ */
+final class ScenarioTopology {
+  // These names become topics. A change that old state cannot survive takes a new version.
+  private static final String CLIENTS = "clients-v1";
+  private static final String GROUPS = "groups-v1";
+  private static final String STANDINGS = "standings-v1";
+  private static final String SIGNALS = "signals-v1";
+
+  private static final byte[] JUDGE_KEY = {0};
+  private static final Logger LOG = LoggerFactory.getLogger(ScenarioTopology.class);
+
+  private final Supplier<Policy> policy;
+  private final InstantSource clock;
+  private final StreamMetrics metrics;
+
+  ScenarioTopology(Supplier<Policy> policy, InstantSource clock, StreamMetrics metrics) {
+    this.policy = policy;
+    this.clock = clock;
+    this.metrics = metrics;
+  }
+
+  Topology build(KafkaConfig kafka) {
+    Serde<byte[]> bytes = Serdes.ByteArray();
+    StreamsBuilder builder = new StreamsBuilder();
+    for (String store : List.of(CLIENTS, GROUPS, STANDINGS)) {
+      builder.addStateStore(StoredState.builder(store, policy.get().detector().maxTallies()));
+    }
+    KStream<byte[], byte[]> lifts =
+        builder.stream(kafka.attacksTopic(), Consumed.with(bytes, bytes))
+            .flatMap((key, value) -> liftIn(value));
+    builder.stream(kafka.eventsTopic(), Consumed.with(bytes, bytes))
+        .process(LookoutStep::new, Named.as("lookout"), CLIENTS)
+        .merge(lifts)
+        .repartition(Repartitioned.with(bytes, bytes).withName(SIGNALS).withNumberOfPartitions(1))
+        .process(JudgeStep::new, Named.as("judge"), GROUPS, STANDINGS)
+        .to(kafka.attacksTopic(), Produced.with(bytes, bytes));
+    return builder.build();
+  }
+
+  private List<KeyValue<byte[], byte[]>> liftIn(byte @Nullable [] record) {
+    return AttackFormat.decode(record) instanceof AttackRecord.Lift lift
+            && lift.service().equals(policy.get().service())
+        ? List.of(KeyValue.pair(JUDGE_KEY, SignalFormat.encode(Signal.Lifted.of(lift))))
+        : List.of();
+  }
+
+  /** Streams calls {@code init} again whenever it has rolled the stores back. */
+  private abstract static class Step implements Processor<byte[], byte[], byte[], byte[]> {
+    private Consumer<Record<byte[], byte[]>> work = record -> {};
+
+    abstract Consumer<Record<byte[], byte[]>> open(ProcessorContext<byte[], byte[]> context);
+
+    @Override
+    public final void init(ProcessorContext<byte[], byte[]> context) {
+      work = open(context);
+    }
+
+    @Override
+    public final void process(Record<byte[], byte[]> record) {
+      work.accept(record);
+    }
+  }
+
+  private final class LookoutStep extends Step {
+    @Override
+    Consumer<Record<byte[], byte[]>> open(ProcessorContext<byte[], byte[]> context) {
+      Lookout lookout = new Lookout(new StoredState(context, CLIENTS, clock));
+      return record -> {
+        long nowMillis = clock.millis();
+        EventFormat.Received received = EventFormat.decode(record.value());
+        Lookout.Fate fate =
+            lookout.read(
+                policy.get(),
+                received,
+                nowMillis,
+                signal ->
+                    context.forward(
+                        new Record<>(JUDGE_KEY, SignalFormat.encode(signal), record.timestamp())));
+        if (metrics.read(fate) == 1) {
+          explain(fate, received);
+        }
+        if (received != null && fate == Lookout.Fate.ACCEPTED) {
+          metrics.reached(received.event().timeMillis(), nowMillis);
+        }
+      };
+    }
+
+    private void explain(Lookout.Fate fate, EventFormat.@Nullable Received received) {
+      if (received == null) {
+        LOG.warn("The event topic holds records that are not Levee events; they are skipped");
+      } else if (fate == Lookout.Fate.FUTURE) {
+        LOG.warn(
+            "Events dated over a minute ahead are skipped; check the clocks of the sidecars and this detector");
+      } else if (fate == Lookout.Fate.OTHER_SERVICE) {
+        LOG.info(
+            "This detector serves '{}' and skips other services' events, such as those of '{}'; each service needs a detector with its name",
+            policy.get().service(),
+            Evidence.printable(received.event().visit().service()));
+      }
+    }
+  }
+
+  private final class JudgeStep extends Step {
+    @Override
+    Consumer<Record<byte[], byte[]>> open(ProcessorContext<byte[], byte[]> context) {
+      Judge judge =
+          new Judge(
+              new StoredState(context, GROUPS, clock), new StoredState(context, STANDINGS, clock));
+      return record -> {
+        Signal signal = SignalFormat.decode(record.value());
+        if (signal != null) {
+          judge.hear(
+              policy.get(),
+              signal,
+              clock.millis(),
+              attack -> {
+                metrics.found(attack);
+                context.forward(
+                    new Record<>(
+                        AttackFormat.key(attack), AttackFormat.encode(attack), record.timestamp()));
+              });
+        }
+      };
+    }
+  }
+}
