@@ -2,6 +2,7 @@ package dev.levee.core.yaml;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.levee.core.client.KeyedHash;
 import java.nio.file.Path;
 import java.util.Comparator;
 import java.util.LinkedHashSet;
@@ -22,6 +23,7 @@ public final class Document {
   private final Set<Finding> findings = new LinkedHashSet<>();
   private final Map<String, Set<String>> knownKeys = new TreeMap<>();
   private final Node root;
+  private final String digest;
 
   /**
    * @param name the file, as messages should name it
@@ -31,6 +33,7 @@ public final class Document {
     this.name = name;
     this.folder = folder;
     this.variables = new Variables(environment);
+    this.digest = KeyedHash.sha256(content).substring(0, 12);
     Node parsed = attempt(() -> new TreeBuilder(this).build(content));
     this.root = parsed != null ? parsed : Node.absent(this, "", 1);
   }
@@ -38,6 +41,11 @@ public final class Document {
   /** A document that is part of the program or of a test. */
   public static Document of(String name, String text) {
     return new Document(name, Path.of(""), text.getBytes(UTF_8), Map.of());
+  }
+
+  /** A few hex digits that change with the content. */
+  public String digest() {
+    return digest;
   }
 
   public Node root() {

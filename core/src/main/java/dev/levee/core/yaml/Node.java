@@ -1,5 +1,10 @@
 package dev.levee.core.yaml;
 
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -7,7 +12,9 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.TreeSet;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -66,6 +73,11 @@ public final class Node {
   /** True for a key that is missing or has no value. */
   public boolean isAbsent() {
     return text == null && items == null && entries == null;
+  }
+
+  /** An absent value in this one's place, for reading the defaults of a form that was not used. */
+  public Node nothing() {
+    return absent(document, path, line);
   }
 
   public boolean isText() {
@@ -173,8 +185,13 @@ public final class Node {
 
   /** Reads the text with a parser whose {@link IllegalArgumentException} speaks to the user. */
   public <T> T parse(Function<String, T> parser) {
+    return check(() -> parser.apply(text()));
+  }
+
+  /** Runs a step whose {@link IllegalArgumentException} is a mistake at this value. */
+  public <T> T check(Supplier<T> step) {
     try {
-      return parser.apply(text());
+      return step.get();
     } catch (IllegalArgumentException e) {
       throw mistake(String.valueOf(e.getMessage()));
     }
@@ -220,6 +237,59 @@ public final class Node {
       throw mistake("unknown value '" + text() + "'; " + Spelling.advice(text(), names));
     }
     return type.getEnumConstants()[index];
+  }
+
+  /** The value in one spelling, whatever the order of its entries and items. */
+  public String canonical() {
+    if (entries != null) {
+      return entries.entrySet().stream()
+          .map(entry -> Spelling.plain(entry.getKey()) + "=" + entry.getValue().canonical())
+          .sorted()
+          .collect(Collectors.joining(",", "{", "}"));
+    }
+    return items != null
+        ? items.stream().map(Node::canonical).sorted().collect(Collectors.joining("|"))
+        : text == null ? "" : text.strip();
+  }
+
+  /** The name of a tier, limit, filter, key or service, which is safe in any header or label. */
+  public String name() {
+    if (!text().matches("[A-Za-z0-9_.-]{1,64}")) {
+      throw mistake(
+          "'"
+              + text()
+              + "' is not a name; use up to 64 letters, digits, dots, dashes and underscores");
+    }
+    return text();
+  }
+
+  /** An http or https URL. */
+  public URI url() {
+    try {
+      URI url = new URI(text().replaceFirst("(?i)^http", "http").replaceFirst("^httpS", "https"));
+      if (url.getRawAuthority() != null
+          && ("http".equals(url.getScheme()) || "https".equals(url.getScheme()))) {
+        return url;
+      }
+    } catch (URISyntaxException e) {
+      throw mistake(
+          "this is not a URL (" + e.getReason() + "); write it like https://example.com/path");
+    }
+    throw mistake("this is not an http or https URL; write it like https://example.com/path");
+  }
+
+  /** The text of the file that this value names. */
+  public String fileText() {
+    try (InputStream in = Files.newInputStream(file())) {
+      byte[] content = in.readNBytes(Document.MAX_BYTES + 1);
+      if (content.length > Document.MAX_BYTES) {
+        throw mistake(file() + " is larger than 4 MB; shorten it");
+      }
+      return Encodings.decode(content);
+    } catch (IOException e) {
+      throw mistake(
+          "cannot read " + file() + "; check the path, which starts from the config's folder");
+    }
   }
 
   /** A path, taken from the document's folder unless it is absolute. */

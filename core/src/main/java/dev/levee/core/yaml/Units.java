@@ -19,6 +19,9 @@ public final class Units {
   public static final long HOUR = 60 * MINUTE;
   public static final long DAY = 24 * HOUR;
 
+  /** The largest amount or cost. Lua counts in doubles, and this leaves them room to be exact. */
+  public static final long MAX_AMOUNT = 1_000_000_000_000L;
+
   private static final long MAX_MILLIS = 3660 * DAY;
   private static final Pattern PART =
       Pattern.compile("\\G\\s*([0-9]{1,15}(?:\\.[0-9]{1,6})?)?\\s*([a-z]+)");

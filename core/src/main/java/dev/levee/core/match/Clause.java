@@ -1,0 +1,75 @@
+package dev.levee.core.match;
+
+import dev.levee.core.http.Route;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+
+/**
+ * Tests that must all hold. Methods and patterns stand apart so that tiers can be indexed and
+ * compared by them.
+ *
+ * @param methods empty for any
+ * @param patterns one must match; empty for any path
+ */
+record Clause(
+    Set<String> methods,
+    List<PathPattern> patterns,
+    List<Predicate<Facts>> others,
+    Breadth breadth) {
+
+  boolean holds(Facts facts, List<Route> routes) {
+    if ((!methods.isEmpty() && !methods.contains(facts.method())) || !pathMatches(facts, routes)) {
+      return false;
+    }
+    for (Predicate<Facts> other : others) {
+      if (!other.test(facts)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private boolean pathMatches(Facts facts, List<Route> routes) {
+    for (PathPattern pattern : patterns) {
+      for (Route route : routes) {
+        if (breadth == Breadth.BROAD ? pattern.matches(route) : matchesExactly(pattern, facts)) {
+          return true;
+        }
+      }
+    }
+    return patterns.isEmpty();
+  }
+
+  private static boolean matchesExactly(PathPattern pattern, Facts facts) {
+    Route exact = facts.target().exact();
+    return exact != null && pattern.matchesExactly(exact);
+  }
+
+  /** Whether this is sure to hold whenever the other does. */
+  boolean covers(Clause other) {
+    if (!others.isEmpty()
+        || !(methods.isEmpty()
+            || (!other.methods.isEmpty() && methods.containsAll(other.methods)))) {
+      return false;
+    }
+    for (PathPattern theirs : other.patterns.isEmpty() ? EVERY_PATH : other.patterns) {
+      if (!coversPath(theirs)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private boolean coversPath(PathPattern theirs) {
+    for (PathPattern mine : patterns) {
+      if (mine.covers(theirs)) {
+        return true;
+      }
+    }
+    return patterns.isEmpty();
+  }
+
+  private static final List<PathPattern> EVERY_PATH =
+      List.of(new PathPattern("/**", Breadth.BROAD));
+}

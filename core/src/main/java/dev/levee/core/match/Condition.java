@@ -1,0 +1,91 @@
+package dev.levee.core.match;
+
+import dev.levee.core.http.Route;
+import dev.levee.core.yaml.Node;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Predicate;
+
+/** Alternatives, of which one must hold. */
+public final class Condition {
+  public static final Condition NEVER = new Condition(List.of());
+  public static final Condition ALWAYS =
+      new Condition(List.of(new Clause(Set.of(), List.of(), List.of(), Breadth.BROAD)));
+
+  private final List<Clause> clauses;
+
+  Condition(List<Clause> clauses) {
+    this.clauses = clauses;
+  }
+
+  public static Condition of(Predicate<Facts> test) {
+    return new Condition(List.of(new Clause(Set.of(), List.of(), List.of(test), Breadth.BROAD)));
+  }
+
+  /** Reads what restricts a request: {@code match} and {@code when}. */
+  public static Condition broad(Node node) {
+    return new ConditionReader(Breadth.BROAD).read(node);
+  }
+
+  /** Reads what excuses a request: {@code exempt} and {@code unless}. */
+  public static Condition exact(Node node) {
+    return new ConditionReader(Breadth.EXACT).read(node);
+  }
+
+  public boolean holds(Facts facts) {
+    return this == ALWAYS || (!clauses.isEmpty() && holds(facts, facts.target().routes()));
+  }
+
+  boolean holds(Facts facts, List<Route> routes) {
+    for (Clause clause : clauses) {
+      if (clause.holds(facts, routes)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** Whether this is sure to hold whenever the other does. */
+  public boolean covers(Condition other) {
+    for (Clause theirs : other.clauses) {
+      boolean covered = false;
+      for (Clause mine : clauses) {
+        covered |= mine.covers(theirs);
+      }
+      if (!covered) {
+        return false;
+      }
+    }
+    return !other.clauses.isEmpty();
+  }
+
+  /** The names of the path parameters, in lower case. */
+  public Set<String> parameterNames() {
+    Set<String> names = new TreeSet<>();
+    clauses.forEach(
+        clause -> clause.patterns().forEach(pattern -> names.addAll(pattern.parameterNames())));
+    return names;
+  }
+
+  /** A path parameter's value in each reading of the path that has it. */
+  public List<String> parameter(String name, Facts facts) {
+    List<String> values = new ArrayList<>();
+    for (Clause clause : clauses) {
+      for (PathPattern pattern : clause.patterns()) {
+        for (Route route : facts.target().routes()) {
+          String value = pattern.parameter(name, route);
+          if (value != null) {
+            values.add(value);
+          }
+        }
+      }
+    }
+    return values;
+  }
+
+  List<Clause> clauses() {
+    return clauses;
+  }
+}

@@ -1,0 +1,40 @@
+package dev.levee.core.match;
+
+import dev.levee.core.client.Client;
+import dev.levee.core.http.Request;
+import dev.levee.core.http.Target;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.stream.Stream;
+
+/** What conditions and subjects can know of a request before its body is read. */
+public record Facts(Request request, Target target, Client client) {
+  public String method() {
+    return request.method().toUpperCase(Locale.ROOT);
+  }
+
+  /** Every host that the request names, in lower case, without port or final dot. */
+  List<String> hosts() {
+    String header = request.header("host");
+    return Stream.of(target.authority(), header)
+        .filter(Objects::nonNull)
+        .map(Facts::bareHost)
+        .toList();
+  }
+
+  private static String bareHost(String authority) {
+    String host =
+        authority.substring(authority.lastIndexOf('@') + 1).strip().toLowerCase(Locale.ROOT);
+    int colon = host.lastIndexOf(':');
+    host = colon > host.lastIndexOf(']') ? host.substring(0, colon) : host;
+    return host.endsWith(".") ? host.substring(0, host.length() - 1) : host;
+  }
+
+  /** Whether this is a browser's question about CORS, not a call. */
+  public boolean preflight() {
+    return request.method().equals("OPTIONS")
+        && request.header("origin") != null
+        && request.header("access-control-request-method") != null;
+  }
+}

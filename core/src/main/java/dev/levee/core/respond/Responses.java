@@ -1,0 +1,121 @@
+package dev.levee.core.respond;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.levee.core.http.Code;
+import dev.levee.core.http.Header;
+import dev.levee.core.http.Reply;
+import dev.levee.core.http.Request;
+import dev.levee.core.yaml.Units;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** The {@code responses} section at work. Every refusal becomes HTTP here. */
+public final class Responses {
+  private static final Header NO_STORE = new Header("Cache-Control", "no-store");
+  private static final Header NO_SNIFF = new Header("X-Content-Type-Options", "nosniff");
+  private static final Header CHALLENGE = new Header("WWW-Authenticate", "ApiKey");
+
+  /** A body of the operator's own. */
+  record Page(Header type, Template text) {}
+
+  /**
+   * How one code is answered.
+   *
+   * @param page what replaces the problem details
+   * @param html what browsers get
+   */
+  record Form(
+      int status,
+      Problem problem,
+      @Nullable Page page,
+      @Nullable Page html,
+      List<HeaderTemplate> headers,
+      boolean retryAfter) {}
+
+  private final List<HeaderStyle> styles;
+  private final List<HeaderTemplate> customHeaders;
+  private final Map<Code, Form> forms;
+  private final Cors cors;
+
+  Responses(
+      List<HeaderStyle> styles,
+      List<HeaderTemplate> customHeaders,
+      Map<Code, Form> forms,
+      Cors cors) {
+    this.styles = styles;
+    this.customHeaders = customHeaders;
+    this.forms = forms;
+    this.cors = cors;
+  }
+
+  /** Gives the headers that tell a client where it stands, from standings in order of nearness. */
+  public void describe(Addressee to, List<Standing> standings, BiConsumer<String, String> out) {
+    if (!standings.isEmpty()) {
+      describe(to, standings, null, out);
+    }
+  }
+
+  private void describe(
+      @Nullable Addressee to,
+      List<Standing> standings,
+      @Nullable Refusal refusal,
+      BiConsumer<String, String> out) {
+    for (HeaderStyle style : styles) {
+      style.write(standings, out);
+    }
+    HeaderTemplate.write(customHeaders, new Variable.Scope(to, standings.get(0), refusal), out);
+    for (Standing standing : standings) {
+      HeaderTemplate.write(
+          standing.terms().headers(), new Variable.Scope(to, standing, refusal), out);
+    }
+  }
+
+  /** Takes null for a refusal that comes before any request has been read. */
+  public Reply reply(Refusal refusal, @Nullable Addressee to) {
+    Form form = requireNonNull(forms.get(refusal.code()));
+    String origin = to == null ? null : cors.allowed(to.facts().request());
+    if (to != null && origin != null && to.facts().preflight()) {
+      return new Reply(refusal.code(), 204, cors.passPreflight(origin, to.facts().request()), "");
+    }
+    List<Header> headers = new ArrayList<>();
+    BiConsumer<String, String> out = (name, value) -> headers.add(new Header(name, value));
+    Variable.Scope scope = new Variable.Scope(to, refusal.cause(), refusal);
+    boolean tellWait = form.retryAfter() && refusal.waitMillis() > 0;
+    if (tellWait) {
+      out.accept("Retry-After", Long.toString(Units.seconds(refusal.waitMillis())));
+    }
+    if (!refusal.standings().isEmpty()) {
+      describe(to, refusal.standings(), refusal, out);
+    }
+    HeaderTemplate.write(form.headers(), scope, out);
+    if (form.status() == 401) {
+      headers.add(CHALLENGE);
+    }
+    if (origin != null) {
+      cors.expose(origin, headers);
+    }
+    headers.add(NO_STORE);
+    Page page =
+        form.html() != null && to != null && wantsHtml(to.facts().request())
+            ? form.html()
+            : form.page();
+    if (page == null) {
+      headers.add(Problem.TYPE);
+      return new Reply(
+          refusal.code(), form.status(), headers, form.problem().body(refusal, scope, tellWait));
+    }
+    headers.add(page.type());
+    headers.add(NO_SNIFF);
+    return new Reply(refusal.code(), form.status(), headers, page.text().fill(scope));
+  }
+
+  /** A browser that loads a page names HTML first. Some HTTP libraries name it among others. */
+  private static boolean wantsHtml(Request request) {
+    String accept = request.header("accept");
+    return accept != null && accept.regionMatches(true, 0, "text/html", 0, 9);
+  }
+}

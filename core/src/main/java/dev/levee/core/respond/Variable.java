@@ -1,0 +1,71 @@
+package dev.levee.core.respond;
+
+import dev.levee.core.http.Percent;
+import dev.levee.core.yaml.Units;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
+
+/** What a template can name in braces. */
+enum Variable {
+  NAME,
+  LIMIT,
+  REMAINING,
+  USED,
+  COST,
+  WINDOW,
+  RESET,
+  RESET_AT,
+  RESET_TIME,
+  PENALTY,
+  RETRY_AFTER,
+  RETRY_AFTER_MS,
+  CODE,
+  TITLE,
+  TIER,
+  CLIENT,
+  METHOD,
+  PATH;
+
+  /** What there is to say of one response. */
+  record Scope(@Nullable Addressee to, @Nullable Standing standing, @Nullable Refusal refusal) {}
+
+  /** The value, or null where the response has none. */
+  @Nullable Object in(Scope scope) {
+    Refusal refusal = scope.refusal();
+    Addressee to = scope.to();
+    long waitMillis = refusal == null ? 0 : refusal.waitMillis();
+    return switch (this) {
+      case RETRY_AFTER -> waitMillis == 0 ? null : Units.seconds(waitMillis);
+      case RETRY_AFTER_MS -> waitMillis == 0 ? null : waitMillis;
+      case CODE -> refusal == null ? null : refusal.code().label();
+      case TITLE -> refusal == null ? null : refusal.code().title();
+      case TIER -> to == null ? null : to.tierName();
+      case CLIENT -> to == null ? null : to.facts().client().id();
+      case METHOD -> to == null ? null : to.facts().method();
+      case PATH -> to == null ? null : Percent.decode(to.facts().target().rawPath());
+      default -> scope.standing() == null ? null : of(scope.standing());
+    };
+  }
+
+  private Object of(Standing standing) {
+    return switch (this) {
+      case LIMIT -> standing.terms().limit();
+      case REMAINING -> standing.remaining();
+      case USED -> standing.used();
+      case COST -> standing.cost();
+      case WINDOW -> Units.seconds(standing.terms().windowMillis());
+      case RESET -> standing.resetSeconds();
+      case RESET_AT -> standing.resetAtSeconds();
+      case RESET_TIME -> Instant.ofEpochSecond(standing.resetAtSeconds());
+      case PENALTY -> Units.seconds(standing.penaltyMillis());
+      default -> standing.terms().name();
+    };
+  }
+
+  boolean isNumber() {
+    return switch (this) {
+      case NAME, RESET_TIME, CODE, TITLE, TIER, CLIENT, METHOD, PATH -> false;
+      default -> true;
+    };
+  }
+}

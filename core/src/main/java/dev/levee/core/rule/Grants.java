@@ -1,0 +1,53 @@
+package dev.levee.core.rule;
+
+import dev.levee.core.client.Client;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A limit's amounts, by plan or by role.
+ *
+ * @param fallback for a client that no entry names; null for unlimited
+ * @param named by a plan's or role's name in lower case; empty for unlimited
+ */
+public record Grants(@Nullable Grant fallback, Map<String, Optional<Grant>> named, By by) {
+  static final Grants NONE = new Grants(null, Map.of(), By.PLAN);
+
+  /** What chooses among the amounts. */
+  public enum By {
+    PLAN,
+    ROLE
+  }
+
+  /** Of several roles, the most generous counts. Null for unlimited. */
+  @Nullable Grant of(Client client) {
+    if (named.isEmpty()) {
+      return fallback;
+    }
+    Grant best = null;
+    for (String name : by == By.ROLE ? client.roles() : Stream.ofNullable(client.plan()).toList()) {
+      Optional<Grant> entry = named.get(name.toLowerCase(Locale.ROOT));
+      if (entry != null && entry.isEmpty()) {
+        return null;
+      }
+      if (entry != null && (best == null || pace(entry.get()) > pace(best))) {
+        best = entry.get();
+      }
+    }
+    return best != null ? best : fallback;
+  }
+
+  private static double pace(Grant grant) {
+    return (double) grant.amount() / Math.max(1, grant.windowMillis());
+  }
+
+  public List<Grant> all() {
+    return Stream.concat(
+            Stream.ofNullable(fallback), named.values().stream().flatMap(Optional::stream))
+        .toList();
+  }
+}

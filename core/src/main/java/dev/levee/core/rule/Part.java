@@ -1,0 +1,101 @@
+package dev.levee.core.rule;
+
+import dev.levee.core.client.KeyedHash;
+import dev.levee.core.yaml.Spelling;
+import java.text.Normalizer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/**
+ * One thing that a limit counts by.
+ *
+ * @param name of the header, field, parameter or claim; empty for the other kinds
+ */
+public record Part(Kind kind, String name) {
+  private static final Pattern SAFE = Pattern.compile("[A-Za-z0-9_.-]{1,40}");
+
+  /** The kinds from {@link #HEADER} on take a name. */
+  public enum Kind {
+    IP,
+    SUBNET,
+    API_KEY,
+    USER,
+    ROLE,
+    ORG,
+    PATH,
+    GLOBAL,
+    HEADER,
+    QUERY,
+    COOKIE,
+    /**
+     * Written {@code json.}, {@code form.} or {@code body.}: a client could switch between them.
+     */
+    BODY,
+    PARAM,
+    CLAIM;
+
+    boolean named() {
+      return compareTo(HEADER) >= 0;
+    }
+  }
+
+  /** Throws {@link IllegalArgumentException} with a message for the user. */
+  public static Part parse(String text) {
+    int dot = text.indexOf('.');
+    String word = Spelling.plain(dot < 0 ? text : text.substring(0, dot));
+    String name = dot < 0 ? "" : text.substring(dot + 1).strip();
+    List<String> words =
+        new ArrayList<>(Stream.of(Kind.values()).map(kind -> Spelling.plain(kind.name())).toList());
+    words.addAll(List.of("json", "form"));
+    if (!words.contains(word)) {
+      throw new IllegalArgumentException(
+          "unknown subject '" + text + "'; " + Spelling.advice(word, words));
+    }
+    Kind kind =
+        word.equals("json") || word.equals("form")
+            ? Kind.BODY
+            : Kind.valueOf(word.toUpperCase(Locale.ROOT));
+    if (kind.named() == name.isEmpty()) {
+      throw new IllegalArgumentException(
+          kind.named()
+              ? "'" + text + "' needs a name; write it like " + word + ".NAME"
+              : "'" + word + "' takes no name; write just " + word);
+    }
+    return new Part(
+        kind, kind == Kind.COOKIE || kind == Kind.CLAIM ? name : name.toLowerCase(Locale.ROOT));
+  }
+
+  /** Whether clients that have nothing to do with each other meet in one of its values. */
+  boolean shared() {
+    return switch (kind) {
+      case GLOBAL, ROLE, ORG, PATH, PARAM, CLAIM -> true;
+      default -> false;
+    };
+  }
+
+  /** What stands for a value in stores and events: the value itself only where it is no secret. */
+  public String token(String value, KeyedHash hash) {
+    return switch (kind) {
+      case ROLE, ORG -> this + ":" + (SAFE.matcher(value).matches() ? value : hash.of(value));
+      case BODY -> hash.of(folded(value));
+      default -> hash.of(value);
+    };
+  }
+
+  /** Apps take an account name whatever its case, its width or the space around it. */
+  static String folded(String account) {
+    return Normalizer.normalize(account, Normalizer.Form.NFKC)
+        .strip()
+        .trim()
+        .toUpperCase(Locale.ROOT)
+        .toLowerCase(Locale.ROOT);
+  }
+
+  @Override
+  public String toString() {
+    return Spelling.plain(kind.name()) + (name.isEmpty() ? "" : "." + name);
+  }
+}

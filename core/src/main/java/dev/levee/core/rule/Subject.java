@@ -1,0 +1,197 @@
+package dev.levee.core.rule;
+
+import dev.levee.core.client.Client;
+import dev.levee.core.client.Clients;
+import dev.levee.core.client.KeySource;
+import dev.levee.core.client.KeyedHash;
+import dev.levee.core.http.Body;
+import dev.levee.core.http.HeaderName;
+import dev.levee.core.http.Pairs;
+import dev.levee.core.http.Route;
+import dev.levee.core.match.Condition;
+import dev.levee.core.match.Facts;
+import dev.levee.core.yaml.Node;
+import dev.levee.core.yaml.Spelling;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a limit counts by: one part, or each combination of several.
+ *
+ * @param patterns where path parameters are named
+ */
+public record Subject(List<Part> parts, List<Condition> patterns) {
+  public static final String EVERYONE = "all";
+
+  /** A request that gives more values than this is counted with all others that do. */
+  private static final int MAX_VALUES = 8;
+
+  private static final List<String> TOO_MANY = List.of("many");
+
+  /** Where a request's values come from. */
+  public interface Source {
+    Facts facts();
+
+    Body body();
+
+    Clients clients();
+
+    KeyedHash hash();
+  }
+
+  /** Reads a list, or names joined by commas, {@code +} or {@code and}. */
+  static Subject read(List<String> written, List<Condition> patterns, Node where) {
+    List<Part> parts =
+        written.stream()
+            .flatMap(
+                text ->
+                    Stream.of(
+                        text.replaceAll("^\\[|]$(?<!\\w\\[\\w{1,64}])", "")
+                            .split("(?i)[,+]|\\sand\\s", -1)))
+            .map(text -> where.check(() -> Part.parse(text.strip())))
+            .distinct()
+            .sorted(Comparator.comparing(Part::toString))
+            .toList();
+    for (Part part : parts) {
+      if (part.kind() == Part.Kind.PARAM
+          && patterns.stream().noneMatch(one -> one.parameterNames().contains(part.name()))) {
+        throw where.mistake(
+            "no path here has the parameter '"
+                + part.name()
+                + "'; add it to the pattern, like /items/:"
+                + part.name());
+      }
+      if (part.kind() == Part.Kind.HEADER) {
+        HeaderName.checked(part.name(), where);
+      }
+    }
+    return new Subject(parts.isEmpty() ? List.of(new Part(Part.Kind.IP, "")) : parts, patterns);
+  }
+
+  public boolean has(Part.Kind kind) {
+    return parts.stream().anyMatch(part -> part.kind() == kind);
+  }
+
+  /** Whether one client can use up what others need, so that a refusal proves nothing about it. */
+  boolean shared() {
+    return parts.stream().allMatch(Part::shared);
+  }
+
+  /**
+   * The subjects that a request is charged to. That is one, unless it repeats a value: the app
+   * might take any of them, so each is charged.
+   */
+  public List<String> tokens(Source source) {
+    List<String> combined = tokens(parts.get(0), source);
+    for (int i = 1; i < parts.size(); i++) {
+      List<String> next = tokens(parts.get(i), source);
+      combined =
+          combined.stream()
+              .flatMap(first -> next.stream().map(second -> first + "+" + second))
+              .limit(MAX_VALUES + 1)
+              .toList();
+    }
+    return combined.size() > MAX_VALUES ? TOO_MANY : combined;
+  }
+
+  /** The keyed hash of the account that a login names, if it names one. */
+  public @Nullable String account(Source source) {
+    Part part = parts.get(0);
+    List<String> named =
+        part.kind() == Part.Kind.BODY
+            ? source.body().find(part.name()).values()
+            : values(part, source.facts());
+    return named.stream()
+        .map(Part::folded)
+        .filter(name -> !name.isEmpty())
+        .reduce((first, last) -> last)
+        .map(source.hash()::of)
+        .orElse(null);
+  }
+
+  private List<String> tokens(Part part, Source source) {
+    Client client = source.facts().client();
+    return switch (part.kind()) {
+      case IP -> List.of(client.network());
+      case SUBNET -> List.of(source.clients().subnet(client.address()));
+      case GLOBAL -> List.of(EVERYONE);
+      case USER -> List.of(client.user() != null ? client.user().id() : client.network());
+      case API_KEY -> List.of(key(client, source));
+      case BODY -> fromBody(part, source);
+      default -> orAddress(tokensOf(part, values(part, source.facts()), source), client);
+    };
+  }
+
+  private static String key(Client client, Source source) {
+    if (client.key() != null) {
+      return Client.KEY + client.key().name();
+    }
+    return client.unknownKey() != null
+            && source.clients().apiKey().unknown() == KeySource.Unknown.KEY
+        ? source.hash().of(client.unknownKey())
+        : client.network();
+  }
+
+  /**
+   * Bodies that cannot be read share one allowance, or a new address for each would evade the
+   * limit.
+   */
+  private static List<String> fromBody(Part part, Source source) {
+    Body.Found found = source.body().find(part.name());
+    List<String> values = new ArrayList<>(found.values());
+    List<String> inQuery = Pairs.fields(source.facts().target().query(), part.name());
+    values.addAll(inQuery);
+    List<String> tokens = tokensOf(part, values, source);
+    if (found.fault() != null) {
+      tokens.add(Spelling.plain(found.fault().name()));
+    }
+    return orAddress(tokens, source.facts().client());
+  }
+
+  private List<String> values(Part part, Facts facts) {
+    Client client = facts.client();
+    return switch (part.kind()) {
+      case ROLE -> client.roles();
+      case ORG -> Stream.ofNullable(client.org()).toList();
+      case PATH -> facts.target().routes().stream().map(Route::text).toList();
+      case HEADER -> facts.request().headers(part.name());
+      case QUERY -> Pairs.fields(facts.target().query(), part.name());
+      case COOKIE -> Pairs.cookies(facts.request(), part.name());
+      case PARAM ->
+          patterns.stream().flatMap(one -> one.parameter(part.name(), facts).stream()).toList();
+      case CLAIM -> client.user() == null ? List.of() : client.user().claim(part.name());
+      default -> List.of();
+    };
+  }
+
+  private static List<String> tokensOf(Part part, List<String> values, Source source) {
+    List<String> tokens = new ArrayList<>(1);
+    Set<String> seen = new HashSet<>();
+    for (String value : values) {
+      if (tokens.size() > MAX_VALUES || seen.size() > MAX_VALUES) {
+        return new ArrayList<>(TOO_MANY);
+      }
+      String token =
+          value.isBlank() || !seen.add(value) ? null : part.token(value.strip(), source.hash());
+      if (token != null && !tokens.contains(token)) {
+        tokens.add(token);
+      }
+    }
+    return tokens;
+  }
+
+  private static List<String> orAddress(List<String> tokens, Client client) {
+    return tokens.isEmpty() ? List.of(client.network()) : tokens;
+  }
+
+  @Override
+  public String toString() {
+    return parts.stream().map(Part::toString).collect(Collectors.joining(" + "));
+  }
+}

@@ -1,0 +1,64 @@
+package dev.levee.core.rule;
+
+import dev.levee.core.http.Statuses;
+import dev.levee.core.match.Condition;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A class of endpoints.
+ *
+ * @param name null for the requests that meet no tier
+ * @param cost 0 frees its requests from the service-wide rates and quotas
+ * @param limits its own
+ * @param inherited the service-wide limits, but for those that it names itself
+ * @param readsBody whether a limit or the login needs a field of the body
+ * @param bans whether a limit counts attempts toward a block
+ */
+public record Tier(
+    @Nullable String name,
+    Condition match,
+    long cost,
+    Requirement require,
+    @Nullable Login login,
+    List<Limit> limits,
+    List<Limit> inherited,
+    boolean readsBody,
+    boolean bans) {
+
+  /** Marks a login endpoint: where the account is named, and which answers are failures. */
+  public record Login(@Nullable Subject account, Statuses failure) {}
+
+  static Tier of(
+      @Nullable String name,
+      Condition match,
+      long cost,
+      Requirement require,
+      @Nullable Login login,
+      List<Limit> limits,
+      List<Limit> serviceWide) {
+    List<Limit> inherited =
+        serviceWide.stream()
+            .filter(wide -> limits.stream().noneMatch(own -> own.name().equals(wide.name())))
+            .toList();
+    List<Limit> all = Stream.concat(limits.stream(), inherited.stream()).toList();
+    boolean accountInBody =
+        login != null && login.account() != null && login.account().has(Part.Kind.BODY);
+    return new Tier(
+        name,
+        match,
+        cost,
+        require,
+        login,
+        limits,
+        inherited,
+        accountInBody || all.stream().anyMatch(Limit::readsBody),
+        all.stream().anyMatch(limit -> limit.ban() != null));
+  }
+
+  /** What one request of this tier costs on a limit; 0 if it is free of it. */
+  public long costOn(Limit limit, boolean own) {
+    return limit.cost() > 0 ? limit.cost() : own ? Math.max(1, cost) : cost;
+  }
+}

@@ -1,0 +1,196 @@
+package dev.levee.core.verdict;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.levee.core.client.ApiKey;
+import dev.levee.core.client.KeyedHash;
+import dev.levee.core.config.Config;
+import dev.levee.core.decision.Decision;
+import dev.levee.core.decision.Decisions;
+import dev.levee.core.limit.Charge;
+import dev.levee.core.limit.LimitStore;
+import dev.levee.core.limit.Reading;
+import dev.levee.core.rule.Grant;
+import dev.levee.core.rule.Limit;
+import dev.levee.core.rule.Rules;
+import dev.levee.core.rule.Tier;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Shows and resets what one client has used of each limit. */
+public final class Usage {
+  /**
+   * One limit's count for one subject.
+   *
+   * @param per what the limit counts by
+   * @param terms what it allows, in words
+   * @param shared whether others use this allowance too, so that a reset leaves it alone
+   * @param waitMillis how long until a request would fit; 0 if one would now
+   */
+  public record Line(
+      String limit,
+      String per,
+      String subject,
+      String terms,
+      long amount,
+      long used,
+      long remaining,
+      long resetMillis,
+      long waitMillis,
+      boolean shadow,
+      boolean shared) {}
+
+  /**
+   * What is known of a client.
+   *
+   * @param client as blocks and events name it
+   * @param block the block on it that ends last
+   */
+  public record Report(String client, @Nullable Decision block, List<Line> lines) {}
+
+  private record Entry(Limit limit, Grant grant, Charge charge, boolean shared, boolean standIn) {}
+
+  private final Rules rules;
+  private final LimitStore store;
+  private final Supplier<Collection<ApiKey>> addedKeys;
+  private final KeyedHash hash;
+  private final Decisions decisions;
+  private final InstantSource clock;
+
+  /**
+   * Reads through the same store as the gate.
+   *
+   * @param addedKeys those that were added at run time
+   */
+  public Usage(
+      Config config,
+      LimitStore store,
+      Supplier<Collection<ApiKey>> addedKeys,
+      KeyedHash hash,
+      Decisions decisions,
+      InstantSource clock) {
+    this.rules = config.rules();
+    this.store = store;
+    this.addedKeys = addedKeys;
+    this.hash = hash;
+    this.decisions = decisions;
+    this.clock = clock;
+  }
+
+  /**
+   * Changes nothing.
+   *
+   * @param client as {@link Inquiry} reads it
+   * @throws IllegalArgumentException with a message for the user
+   */
+  public CompletionStage<Report> show(String client) {
+    Inquiry inquiry = inquiry(client);
+    List<Entry> entries = entries(inquiry);
+    long nowMillis = clock.millis();
+    Decision block =
+        inquiry.address() != null
+            ? decisions.blockOn(inquiry.address(), nowMillis, any -> true)
+            : decisions.blockOn(inquiry.id(), nowMillis, any -> true);
+    if (entries.isEmpty()) {
+      return CompletableFuture.completedStage(new Report(inquiry.id(), block, List.of()));
+    }
+    return store
+        .read(entries.stream().map(Entry::charge).toList())
+        .thenApply(readings -> new Report(inquiry.id(), block, lines(entries, readings)));
+  }
+
+  /** Forgets the client's own usage and penalties, and shows what is left. It lifts no block. */
+  public CompletionStage<Report> reset(String client) {
+    List<Charge> own =
+        entries(inquiry(client)).stream()
+            .filter(entry -> !entry.shared)
+            .map(Entry::charge)
+            .toList();
+    return own.isEmpty() ? show(client) : store.reset(own).thenCompose(unused -> show(client));
+  }
+
+  /**
+   * The client as blocks name it: {@code user:alice} becomes the keyed hash that stands for her.
+   */
+  public String identify(String client) {
+    return inquiry(client).id();
+  }
+
+  private Inquiry inquiry(String client) {
+    return Inquiry.parse(
+        client,
+        rules,
+        Stream.concat(rules.keys().stream(), addedKeys.get().stream()).toList(),
+        hash);
+  }
+
+  private List<Entry> entries(Inquiry inquiry) {
+    Map<String, Entry> entries = new LinkedHashMap<>();
+    addEntries(entries, inquiry, rules.untiered().inherited(), 1);
+    for (Tier tier : rules.tiers()) {
+      boolean tightens = inquiry.address() != null && tier.name() != null;
+      addEntries(
+          entries,
+          inquiry,
+          tier.limits(),
+          tightens ? decisions.factor(requireNonNull(tier.name()), clock.millis()) : 1);
+    }
+    return List.copyOf(entries.values());
+  }
+
+  private void addEntries(
+      Map<String, Entry> entries, Inquiry inquiry, List<Limit> limits, double factor) {
+    for (Limit limit : limits) {
+      String subject = inquiry.subject(limit.per());
+      Grant usual = subject == null ? null : limit.grantFor(inquiry.client(), clock.millis());
+      if (subject != null && usual != null) {
+        Grant grant = factor < 1 && limit.tightens() ? usual.tightened(factor, 1) : usual;
+        Charge charge =
+            new Charge(
+                grant.counter(),
+                subject,
+                grant.amount(),
+                grant.room(1),
+                1,
+                limit.distinct() == null ? null : "-",
+                false);
+        entries.putIfAbsent(
+            grant.counter().id(),
+            new Entry(limit, grant, charge, !inquiry.owns(subject), inquiry.standsIn(limit.per())));
+      }
+    }
+  }
+
+  private static List<Line> lines(List<Entry> entries, List<Reading> readings) {
+    List<Line> lines = new ArrayList<>();
+    for (int i = 0; i < entries.size(); i++) {
+      Entry entry = entries.get(i);
+      Reading reading = readings.get(i);
+      if (!entry.standIn || reading.used() > 0 || !reading.fits()) {
+        lines.add(
+            new Line(
+                entry.limit.name(),
+                entry.limit.per().toString(),
+                entry.charge.subject(),
+                entry.grant.describe(),
+                entry.grant.capacity(),
+                reading.used(),
+                reading.fits() ? Math.max(0, entry.charge.capacity() - reading.used()) : 0,
+                reading.resetMillis(),
+                reading.fits() ? 0 : reading.waitMillis(),
+                entry.limit.shadow(),
+                entry.shared));
+      }
+    }
+    return lines;
+  }
+}
