@@ -2,6 +2,7 @@ package dev.levee.cli;
 
 import dev.levee.host.Commands;
 import dev.levee.host.Failure;
+import dev.levee.sidecar.SidecarCommand;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -12,6 +13,7 @@ import picocli.CommandLine.Command;
     description = "Rate limiting and attack detection for HTTP services.",
     synopsisSubcommandLabel = "COMMAND",
     subcommands = {
+      SidecarCommand.class,
       CompletionCommand.class,
     },
     footer = {

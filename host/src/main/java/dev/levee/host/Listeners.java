@@ -3,11 +3,17 @@ package dev.levee.host;
 import dev.levee.core.net.Endpoint;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpServer;
+import io.vertx.core.http.HttpServerOptions;
 import java.net.UnknownHostException;
 
 /** Opens ports, and says plainly why one cannot be opened. */
 public final class Listeners {
   private Listeners() {}
+
+  /** For a port that only monitoring uses. Vert.x would keep an idle connection for ever. */
+  public static HttpServerOptions forAdmin() {
+    return new HttpServerOptions().setIdleTimeout(120).setHttp2ClearTextEnabled(false);
+  }
 
   /**
    * Gives the endpoint with the port that was bound, or fails with a {@link Failure}.

@@ -1,0 +1,47 @@
+package dev.levee.sidecar;
+
+import dev.levee.core.event.Event;
+import dev.levee.core.http.Code;
+import dev.levee.core.http.Reply;
+import dev.levee.core.limit.LimitStore;
+import dev.levee.core.verdict.Exchange;
+import dev.levee.core.verdict.Gate;
+import dev.levee.sidecar.proxy.Judge;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+
+/** One event loop's view of the gate in force. A request keeps the gate that it started with. */
+final class LoopJudge implements Judge {
+  private final Supplier<Gate> inForce;
+  private final LimitStore store;
+  private final Consumer<Event> events;
+  private Gate shared;
+  private Gate own;
+
+  LoopJudge(Supplier<Gate> inForce, LimitStore store, Consumer<Event> events) {
+    this.inForce = inForce;
+    this.store = store;
+    this.events = events;
+    shared = inForce.get();
+    own = shared.on(store, events);
+  }
+
+  @Override
+  public void judge(Exchange exchange) {
+    gate().judge(exchange);
+  }
+
+  @Override
+  public Reply refusal(Code code) {
+    return gate().refusal(code);
+  }
+
+  private Gate gate() {
+    Gate current = inForce.get();
+    if (current != shared) {
+      shared = current;
+      own = current.on(store, events);
+    }
+    return own;
+  }
+}

@@ -1,0 +1,186 @@
+package dev.levee.sidecar;
+
+import dev.levee.core.client.Tokens;
+import dev.levee.core.config.Config;
+import dev.levee.core.config.KafkaConfig;
+import dev.levee.core.event.Event;
+import dev.levee.core.net.Endpoint;
+import dev.levee.core.verdict.Gate;
+import dev.levee.host.AddressFeeds;
+import dev.levee.host.ConfigFile;
+import dev.levee.host.ConfigWatch;
+import dev.levee.host.Futures;
+import dev.levee.host.Lifetime;
+import dev.levee.host.Listeners;
+import dev.levee.host.Loops;
+import dev.levee.host.Metrics;
+import dev.levee.host.Probes;
+import dev.levee.sidecar.observe.Observer;
+import dev.levee.sidecar.publish.EventCounts;
+import dev.levee.sidecar.publish.Publisher;
+import dev.levee.sidecar.token.CurrentTokens;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import io.vertx.ext.web.Router;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A running sidecar, with event loops of its own. Readiness depends on neither Redis nor Kafka: the
+ * start gives Redis three seconds at most, and Kafka none.
+ *
+ * <p>Parts stop in the reverse of their order here, so the traffic port drains while the stores and
+ * the publisher still work, and the admin port answers until the end.
+ */
+public final class Sidecar implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Sidecar.class);
+  private static final Map<String, Function<Config, @Nullable Object>> NEED_RESTART =
+      Map.of(
+          "service", Config::service,
+          "listen", Config::listen,
+          "admin_listen", Config::adminListen,
+          "proxy", Config::proxy,
+          "tls", config -> config.tls() != null,
+          "redis", Config::redis,
+          "memory", Config::memory,
+          "kafka", Config::kafka,
+          "clients.hash_secret", config -> config.rules().clients().hashSecret());
+
+  private final Lifetime parts;
+  private final Endpoint admin;
+  private final Storage storage;
+  private final Observer observer;
+  private final @Nullable Publisher publisher;
+  private final AddressFeeds lists;
+  private final CurrentTokens tokens;
+  private final TrafficPort traffic;
+  private volatile Gate gate;
+  private volatile boolean ready;
+
+  private Sidecar(Lifetime parts, Config config, @Nullable ConfigFile file) {
+    this.parts = parts;
+    CompletableFuture<Metrics> loading =
+        CompletableFuture.supplyAsync(() -> new Metrics(config.service(), "sidecar"));
+    Vertx vertx =
+        Loops.start(
+            config.proxy().loops(Runtime.getRuntime().availableProcessors()),
+            config.proxy().transport());
+    parts.onClose(() -> Futures.join(vertx.close()));
+    Metrics metrics = loading.join();
+    MeterRegistry registry = metrics.registry();
+
+    storage = parts.start(() -> new Storage(vertx, config, registry));
+    observer = new Observer(registry, storage::factor);
+    EventCounts counts = new EventCounts(registry);
+    KafkaConfig kafka = config.kafka();
+    publisher = kafka == null ? null : parts.start(() -> new Publisher(vertx, kafka, counts));
+    lists = parts.start(() -> new AddressFeeds(vertx, metrics));
+    tokens = parts.start(() -> new CurrentTokens(vertx, registry));
+    gate = gate(config);
+
+    Router router = Router.router(vertx);
+    Probes.mount(router, metrics, () -> ready);
+    admin =
+        Futures.join(
+            Listeners.listen(
+                vertx.createHttpServer(Listeners.forAdmin()).requestHandler(router),
+                config.adminListen(),
+                "admin_listen"));
+    // Once so that the first request meets the blocks in force, and once for the loops' own
+    // connections.
+    storage.settle();
+    traffic =
+        parts.start(
+            () ->
+                new TrafficPort(
+                    vertx,
+                    config,
+                    registry,
+                    () -> new LoopJudge(() -> gate, storage.forThisLoop(), this::report),
+                    observer));
+    storage.settle();
+    parts.start(() -> ConfigWatch.start(vertx, file, config, metrics, NEED_RESTART, this::reload));
+    vertx.setPeriodic(1000, second -> storage.addTraffic(observer.tick()));
+    ready = true;
+    LOG.atInfo()
+        .addKeyValue("service", config.service())
+        .addKeyValue("listen", traffic.address())
+        .addKeyValue("admin", admin)
+        .addKeyValue("upstream", config.upstream())
+        .addKeyValue("digest", config.digest())
+        .log("ready");
+    if (publisher != null) {
+      publisher.start();
+    }
+  }
+
+  /** Returns when it is ready, or fails with a {@link Failure}. */
+  public static Sidecar start(Config config) {
+    return start(config, null);
+  }
+
+  /** The same, following changes to the file that the config came from. */
+  public static Sidecar start(Config config, @Nullable ConfigFile file) {
+    TrafficPort.upstream(config);
+    Lifetime parts = new Lifetime();
+    try {
+      return new Sidecar(parts, config, file);
+    } catch (RuntimeException e) {
+      parts.close();
+      throw e;
+    }
+  }
+
+  /** The traffic port, as it was bound. */
+  public Endpoint address() {
+    return traffic.address();
+  }
+
+  public Endpoint adminAddress() {
+    return admin;
+  }
+
+  /** Whether it has reached Redis and Kafka, as far as its config names them. */
+  public boolean connected() {
+    return storage.connected() && (publisher == null || publisher.connected());
+  }
+
+  /** Fails readiness, lets requests finish, sends the last events, and returns. */
+  @Override
+  public synchronized void close() {
+    if (ready) {
+      ready = false;
+      LOG.info("draining");
+      parts.close();
+      LOG.info("stopped");
+    }
+  }
+
+  private void reload(Config next) {
+    TrafficPort.upstream(next);
+    gate = gate(next);
+    traffic.follow(next);
+  }
+
+  /**
+   * Waits briefly for keys and lists: without them, users are anonymous and proxies are clients.
+   */
+  private Gate gate(Config config) {
+    Future<Tokens> verifier = tokens.follow(config.rules().clients().jwt());
+    Futures.join(lists.follow(config.rules().addressLists()));
+    observer.follow(config.rules());
+    return new Gate(config, storage.parts(Futures.join(verifier), this::report));
+  }
+
+  private void report(Event event) {
+    observer.saw(event);
+    if (publisher != null) {
+      publisher.accept(event);
+    }
+  }
+}

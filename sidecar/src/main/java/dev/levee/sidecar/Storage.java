@@ -1,0 +1,89 @@
+package dev.levee.sidecar;
+
+import dev.levee.core.client.KeyedHash;
+import dev.levee.core.client.Keys;
+import dev.levee.core.client.Tokens;
+import dev.levee.core.config.Config;
+import dev.levee.core.decision.DecisionTable;
+import dev.levee.core.decision.Decisions;
+import dev.levee.core.event.Event;
+import dev.levee.core.limit.LimitStore;
+import dev.levee.core.limit.MemoryStore;
+import dev.levee.core.verdict.Gate;
+import dev.levee.host.Futures;
+import dev.levee.sidecar.observe.Observer;
+import dev.levee.store.SharedStore;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.vertx.core.Vertx;
+import java.time.InstantSource;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Where usage, decisions and keys are kept: in Redis if the config names one, else in memory. */
+final class Storage implements AutoCloseable {
+  private final InstantSource clock = InstantSource.system();
+  private final @Nullable SharedStore shared;
+  private final MemoryStore local;
+  private final Decisions decisions;
+  private final KeyedHash hash;
+
+  Storage(Vertx vertx, Config config, MeterRegistry registry) {
+    StoreMetrics metrics = new StoreMetrics(registry);
+    String secret = config.rules().clients().hashSecret();
+    hash = new KeyedHash(secret != null ? secret : KeyedHash.randomSecret());
+    if (config.redis() == null) {
+      DecisionTable table = new DecisionTable(clock, config.memory().maxDecisions());
+      shared = null;
+      local = new MemoryStore(clock, config.memory().maxSubjects());
+      decisions = table;
+      metrics.follow(local, table);
+    } else {
+      shared = SharedStore.open(vertx, config.redis(), config.service(), config.memory(), metrics);
+      if (secret == null) {
+        shared.shareSecret(hash);
+      }
+      local = shared.local();
+      decisions = shared.decisions();
+      metrics.follow(local, shared.decisions().table());
+    }
+  }
+
+  /** For a gate that each loop then takes with {@link #forThisLoop its own store}. */
+  Gate.Parts parts(Tokens tokens, Consumer<Event> events) {
+    return new Gate.Parts(
+        local, decisions, shared == null ? Keys.NONE : shared.keys(), tokens, hash, events, clock);
+  }
+
+  LimitStore forThisLoop() {
+    return shared == null ? local : shared.limits();
+  }
+
+  /** Waits until each connection so far has been tried, unless Redis is known to be away. */
+  void settle() {
+    if (shared != null && !shared.degraded()) {
+      Futures.join(shared.settled());
+    }
+  }
+
+  boolean connected() {
+    return shared == null || !shared.degraded();
+  }
+
+  double factor(String tier) {
+    return decisions.factor(tier, clock.millis());
+  }
+
+  /** Feeds the console's live chart. */
+  void addTraffic(Observer.Counts counts) {
+    if (shared != null && counts.allowed() + counts.refused() > 0) {
+      shared.traffic().add(counts.allowed(), counts.refused());
+    }
+  }
+
+  @Override
+  public void close() {
+    if (shared != null) {
+      Futures.join(shared.close());
+    }
+  }
+}
