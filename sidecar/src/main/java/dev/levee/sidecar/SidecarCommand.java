@@ -29,7 +29,8 @@ import picocli.CommandLine.Spec;
     footer = {
       "%nExamples:",
       "  levee sidecar --config levee.yaml",
-      "  levee sidecar --config levee.yaml --listen :8081 --admin-listen :9182 --redis redis://redis:6379"
+      "  levee sidecar --config levee.yaml --listen :8081 --admin-listen :9182 --redis redis://redis:6379",
+      "%nRun 'levee sidecar --prepare' once after installing Levee or Java: it archives the sidecar's classes, for a quicker start."
     })
 public final class SidecarCommand implements Runnable {
   @Spec CommandSpec spec;

@@ -48,7 +48,7 @@ final class AppLink extends Link {
 
   @Override
   Wire wire(ChannelHandlerContext ctx) {
-    return http1 == null ? new Http2Wire(ctx, app.tls()) : new Http1Wire(ctx, loop().headWriter());
+    return http1 == null ? new Http2Wire(ctx, app.tls()) : new Http1Wire(ctx, loop());
   }
 
   App app() {
@@ -106,7 +106,7 @@ final class AppLink extends Link {
   }
 
   @Override
-  public void channelRead(ChannelHandlerContext ctx, Object message) {
+  void read(Object message) {
     heard = true;
     if (relay == null) {
       ReferenceCountUtil.release(message);
@@ -139,23 +139,17 @@ final class AppLink extends Link {
   }
 
   @Override
-  public void channelWritabilityChanged(ChannelHandlerContext ctx) {
+  void writabilityChanged() {
     if (relay != null) {
       relay.paceClient();
     }
   }
 
   @Override
-  public void channelInactive(ChannelHandlerContext ctx) {
-    Relay borrower = relay;
-    if (borrower != null) {
+  void closed() {
+    if (relay != null) {
       String cause = http1 == null ? "the app reset the stream" : "the app closed the connection";
-      loop()
-          .context()
-          .dispatch(
-              () ->
-                  borrower.appLeft(
-                      reused && !heard, trouble == null ? cause : cause + " (" + trouble + ")"));
+      relay.appLeft(reused && !heard, trouble == null ? cause : cause + " (" + trouble + ")");
     }
   }
 

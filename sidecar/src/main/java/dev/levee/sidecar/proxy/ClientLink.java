@@ -70,7 +70,7 @@ final class ClientLink extends Link implements Loop.Timed {
 
   @Override
   Wire wire(ChannelHandlerContext ctx) {
-    return http1 == null ? new Http2Wire(ctx, peer.tls()) : new Http1Wire(ctx, loop().headWriter());
+    return http1 == null ? new Http2Wire(ctx, peer.tls()) : new Http1Wire(ctx, loop());
   }
 
   @Override
@@ -93,7 +93,7 @@ final class ClientLink extends Link implements Loop.Timed {
   }
 
   @Override
-  public void channelRead(ChannelHandlerContext ctx, Object message) {
+  void read(Object message) {
     if (isClosing()) {
       ReferenceCountUtil.release(message);
     } else if (pipelined.isEmpty() && isReadyFor(message)) {
@@ -311,7 +311,7 @@ final class ClientLink extends Link implements Loop.Timed {
   }
 
   @Override
-  public void channelWritabilityChanged(ChannelHandlerContext ctx) {
+  void writabilityChanged() {
     if (exchange != null) {
       exchange.clientWritabilityChanged();
     } else if (writable() && !pipelined.isEmpty()) {
@@ -320,7 +320,7 @@ final class ClientLink extends Link implements Loop.Timed {
   }
 
   @Override
-  public void channelInactive(ChannelHandlerContext ctx) {
+  void closed() {
     abort();
   }
 

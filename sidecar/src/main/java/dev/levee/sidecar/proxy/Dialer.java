@@ -16,14 +16,12 @@ import javax.net.ssl.SSLException;
 
 /** Opens connections to the app, on the event loop that asks. */
 final class Dialer {
-  private final Loop loop;
   private final NetClient client;
   private final ClientSSLOptions http1Tls;
   private final ClientSSLOptions http2Tls;
 
   Dialer(Loop loop, Vertx vertx, ClientSSLOptions trust) {
     int timeoutMillis = (int) Math.min(Integer.MAX_VALUE, loop.settings().connectTimeoutMillis());
-    this.loop = loop;
     this.client =
         vertx.createNetClient(
             new NetClientOptions().setConnectTimeout(timeoutMillis).setTcpKeepAlive(true));
@@ -44,7 +42,7 @@ final class Dialer {
         options.setSniServerName(app.host());
       }
     }
-    return client.connect(options).map(socket -> Pipelines.takeOver(socket, loop.context()));
+    return client.connect(options).map(Pipelines::takeOver);
   }
 
   static String explain(App app, Throwable failure) {

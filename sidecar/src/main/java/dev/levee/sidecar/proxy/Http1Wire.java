@@ -21,13 +21,15 @@ final class Http1Wire implements Wire {
   private static final int SMALL = 512;
 
   private final ChannelHandlerContext ctx;
+  private final Loop loop;
   private final HeadWriter writer;
   private @Nullable ByteBuf gathered;
   private boolean chunked;
 
-  Http1Wire(ChannelHandlerContext ctx, HeadWriter writer) {
+  Http1Wire(ChannelHandlerContext ctx, Loop loop) {
     this.ctx = ctx;
-    this.writer = writer;
+    this.loop = loop;
+    this.writer = loop.headWriter();
   }
 
   @Override
@@ -114,7 +116,7 @@ final class Http1Wire implements Wire {
   @Override
   public void flush() {
     queueGathered();
-    ctx.flush();
+    loop.flushSoon(ctx);
   }
 
   @Override

@@ -8,6 +8,7 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.handler.codec.DecoderException;
 import io.netty.handler.codec.http2.Http2Exception;
 import io.netty.handler.codec.http2.Http2FrameStreamException;
+import io.vertx.core.internal.ContextInternal;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +30,35 @@ abstract class Link extends ChannelInboundHandlerAdapter {
   }
 
   abstract Wire wire(ChannelHandlerContext ctx);
+
+  /** Takes a head, a piece of a body, or a tunnel's bytes. */
+  abstract void read(Object message);
+
+  abstract void writabilityChanged();
+
+  abstract void closed();
+
+  /** Each event runs with the loop's context current, as a judge may expect. */
+  @Override
+  public final void channelRead(ChannelHandlerContext ctx, Object message) {
+    ContextInternal context = loop.context();
+    ContextInternal previous = context.beginDispatch();
+    try {
+      read(message);
+    } finally {
+      context.endDispatch(previous);
+    }
+  }
+
+  @Override
+  public final void channelWritabilityChanged(ChannelHandlerContext ctx) {
+    loop.context().dispatch(this::writabilityChanged);
+  }
+
+  @Override
+  public final void channelInactive(ChannelHandlerContext ctx) {
+    loop.context().dispatch(this::closed);
+  }
 
   final Wire wire() {
     return requireNonNull(wire);

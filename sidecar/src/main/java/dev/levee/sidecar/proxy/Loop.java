@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.config.ProxyConfig;
 import dev.levee.core.net.Endpoint;
+import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPipeline;
 import io.netty.handler.codec.DateFormatter;
 import io.netty.handler.ssl.SslHandler;
@@ -17,6 +18,7 @@ import io.vertx.core.net.NetSocket;
 import io.vertx.core.net.ServerSSLOptions;
 import io.vertx.core.net.SocketAddress;
 import java.time.Instant;
+import java.util.ArrayDeque;
 import java.util.Date;
 import java.util.LinkedHashSet;
 import java.util.Set;
@@ -59,6 +61,9 @@ final class Loop extends VerticleBase {
   private final ClientSSLOptions trust;
   private final Set<Timed> timed = new LinkedHashSet<>();
   private final HeadWriter headWriter = new HeadWriter();
+  private final ArrayDeque<ChannelHandlerContext> unflushed = new ArrayDeque<>();
+  private final Runnable flushAll = this::flushAll;
+  private boolean flushDue;
   private @Nullable NetServer server;
   private @Nullable AppPool pool;
   private @Nullable Judge judge;
@@ -141,7 +146,7 @@ final class Loop extends VerticleBase {
 
   private void accept(NetSocket socket) {
     Peer peer = Peer.of(socket);
-    ChannelPipeline pipeline = Pipelines.takeOver(socket, context());
+    ChannelPipeline pipeline = Pipelines.takeOver(socket);
     int excess = shared.connections().incrementAndGet() - settings().maxConnections();
     observer().connected();
     Pipelines.onClose(
@@ -159,6 +164,26 @@ final class Loop extends VerticleBase {
       Http2Client.serve(pipeline, this, peer, excess > 0);
     } else {
       ClientLink.serveHttp1(pipeline, this, peer, excess > 0);
+    }
+  }
+
+  /**
+   * Flushes once the loop has read all sockets that are ready. Writes that follow one another wake
+   * the peer once, and keep the kernel's code in the processor's cache.
+   */
+  void flushSoon(ChannelHandlerContext connection) {
+    unflushed.add(connection);
+    if (!flushDue) {
+      flushDue = true;
+      connection.executor().execute(flushAll);
+    }
+  }
+
+  private void flushAll() {
+    flushDue = false;
+    // Those that a flush adds wait for the next task, so that reading is never starved.
+    for (int count = unflushed.size(); count > 0; count--) {
+      unflushed.remove().flush();
     }
   }
 

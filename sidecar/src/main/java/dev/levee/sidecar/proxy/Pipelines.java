@@ -3,10 +3,8 @@ package dev.levee.sidecar.proxy;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelPipeline;
 import io.netty.handler.stream.ChunkedWriteHandler;
-import io.vertx.core.internal.ContextInternal;
 import io.vertx.core.internal.net.NetSocketInternal;
 import io.vertx.core.net.NetSocket;
 
@@ -16,14 +14,14 @@ final class Pipelines {
   private Pipelines() {}
 
   /** Removes Vert.x's stream handling from a socket that has just connected. TLS stays. */
-  static ChannelPipeline takeOver(NetSocket socket, ContextInternal context) {
+  static ChannelPipeline takeOver(NetSocket socket) {
     ChannelHandlerContext vertxHandler = ((NetSocketInternal) socket).channelHandlerContext();
     ChannelPipeline pipeline = vertxHandler.pipeline();
     pipeline.remove(vertxHandler.handler());
     if (pipeline.get(ChunkedWriteHandler.class) != null) {
       pipeline.remove(ChunkedWriteHandler.class);
     }
-    return pipeline.addLast(new OnContext(context));
+    return pipeline;
   }
 
   static void close(Channel channel) {
@@ -37,34 +35,5 @@ final class Pipelines {
   /** Runs a task once a future is done, in whichever way. */
   static void when(ChannelFuture future, Runnable task) {
     future.addListener(done -> task.run());
-  }
-
-  /** Makes the loop's context current, which is how a store finds this loop's connection. */
-  private static final class OnContext extends ChannelInboundHandlerAdapter {
-    private final ContextInternal context;
-
-    OnContext(ContextInternal context) {
-      this.context = context;
-    }
-
-    @Override
-    public void channelRead(ChannelHandlerContext ctx, Object bytes) {
-      ContextInternal previous = context.beginDispatch();
-      try {
-        ctx.fireChannelRead(bytes);
-      } finally {
-        context.endDispatch(previous);
-      }
-    }
-
-    @Override
-    public void channelWritabilityChanged(ChannelHandlerContext ctx) {
-      context.dispatch(ctx::fireChannelWritabilityChanged);
-    }
-
-    @Override
-    public void channelInactive(ChannelHandlerContext ctx) {
-      context.dispatch(ctx::fireChannelInactive);
-    }
   }
 }

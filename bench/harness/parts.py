@@ -1,0 +1,168 @@
+"""What is measured. Each part prints one table."""
+
+from statistics import median
+
+from . import load, proxies, transfer
+from .lab import Redis
+from .proxies import HAPROXY, LUA, NGINX, ON_REDIS, Levee
+
+
+def table(title, heads, rows):
+    print(f"\n## {title}\n\n| {' | '.join(heads)} |\n|---|{'--:|' * (len(heads) - 1)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(row)} |", flush=True)
+
+
+def alternate(lab, servers, measure):
+    """Each round visits every server, so a slow spell of the machine hits them all alike."""
+    results = {server.name: [] for server in servers}
+    for number in range(lab.options.rounds):
+        for server in servers if number % 2 == 0 else reversed(servers):
+            results[server.name].append(measure(server))
+    return results
+
+
+def middle(rounds):
+    return load.Round(*map(median, zip(*rounds)))
+
+
+def spread(rounds):
+    rates = [each.per_second for each in rounds]
+    return f"{median(rates):,.0f} ({min(rates):,.0f} to {max(rates):,.0f})"
+
+
+def ratio(results, name, rivals):
+    rates = [middle(results[rival]).per_second for rival in rivals if rival in results]
+    return f"{middle(results[name]).per_second / max(rates):.2f}×" if rates and name.startswith("Levee") else ""
+
+
+def throughput(lab):
+    """requests a second, CPU and memory, with every request admitted"""
+    servers = proxies.warm(lab, proxies.ALL)
+    results = alternate(lab, servers, lambda proxy: load.saturate(lab, proxy, lab.options.seconds))
+
+    def row(proxy):
+        usual, shared = middle(results[proxy.name]), "Redis" in proxy.name
+        return [
+            proxy.name,
+            spread(results[proxy.name]),
+            ratio(results, proxy.name, [LUA] if shared else [NGINX, HAPROXY]),
+            f"{usual.cpu_micros:.1f}",
+            f"{usual.busy:.0%}",
+            f"{usual.redis_micros:.1f}" if shared else "",
+            f"{usual.redis_calls:.2f}" if shared else "",
+            # The bare forwarder is run from its source, so it holds a compiler too.
+            "" if proxy.name == proxies.BARE else f"{proxy.megabytes():.0f}",
+        ]
+
+    heads = ["Proxy", "Requests/s", "Against rival", "CPU µs", "Core busy", "Redis CPU µs", "Redis calls", "Resident MB"]
+    table("Throughput", heads, map(row, servers))
+
+
+def latency(lab):
+    """the median and p99 at a fixed rate"""
+    servers = [lab.app, *proxies.warm(lab, proxies.ALL)]
+    results = alternate(lab, servers, lambda proxy: load.paced(proxy, lab.options.seconds, lab.options.rate))
+    rows = (
+        [name, *(f"{median(each[int(len(each) * share)] for each in rounds):.2f}" for share in (0.5, 0.99))]
+        for name, rounds in results.items()
+    )
+    table(f"Latency at {lab.options.rate:,} requests a second", ["Proxy", "p50 ms", "p99 ms"], rows)
+
+
+def flood(lab):
+    """refusing one client that is far past its limit"""
+    servers = proxies.warm(lab, [NGINX, HAPROXY, *ON_REDIS])
+
+    def measure(proxy, seconds=lab.options.seconds):
+        return load.saturate(lab, proxy, seconds, clients=1, refused=True)
+
+    for proxy in servers:
+        measure(proxy, max(1, lab.options.warmup // 2) if isinstance(proxy, Levee) else 1)
+    results = alternate(lab, servers, measure)
+    rows = (
+        [
+            name,
+            spread(rounds),
+            ratio(results, name, [NGINX]),
+            f"{middle(rounds).cpu_micros:.1f}",
+            f"{middle(rounds).busy:.0%}",
+            f"{middle(rounds).redis_calls:.5f}" if name in ON_REDIS else "",
+        ]
+        for name, rounds in results.items()
+    )
+    table("Flood", ["Proxy", "Refusals/s", "Against nginx", "CPU µs", "Core busy", "Redis calls"], rows)
+
+
+def start(lab):
+    """seconds from the launcher to /readyz, and to the first response"""
+    proxies.stop_all(lab)
+
+    def row(name, redis):
+        runs = []
+        for _ in range(lab.options.rounds):
+            runs.append(Levee(lab, name, redis=redis))
+            runs[-1].stop()
+        return [name, f"{median(run.ready_seconds for run in runs):.2f}", f"{median(run.serving_seconds for run in runs):.2f}"]
+
+    cases = {"In memory": None, "On Redis": lab.redis}
+    rows = (row(name, redis) for name, redis in cases.items() if lab.wants(name))
+    table("Start", ["Levee", "Ready s", "First response s"], rows)
+
+
+def bodies(lab):
+    """memory while 1 GB goes up and 1 GB comes down"""
+    app = transfer.start_app()
+
+    def row(transport):
+        levee = Levee(lab, transport, transport, app=app.server_port)
+        peaks = [levee.megabytes("VmHWM")]
+        for _ in range(2):
+            cpu = levee.cpu_seconds()
+            transfer.both_ways(levee)
+            peaks.append(levee.megabytes("VmHWM"))
+        cpu = levee.cpu_seconds() - cpu
+        levee.stop()
+        return [transport, *(f"{peak:.0f}" for peak in peaks), f"{cpu / 2:.2f}"]
+
+    heads = ["Transport", "Peak MB at start", "After 1 GB each way", "After 2 GB each way", "CPU s a GB"]
+    table("Large bodies", heads, map(row, filter(lab.wants, ("io_uring", "epoll"))))
+    app.shutdown()
+
+
+def growth(lab):
+    """CPU and memory with ten times the clients, tiers and blocks"""
+    proxies.stop_all(lab)
+
+    def row(name, clients=load.CLIENTS, tiers=0, blocks=0, shared=False):
+        redis = Redis(lab) if shared or blocks else None
+        rules = "".join(f"  - {{ name: t{n}, match: GET /items/{n}, limits: [1000/1m per ip] }}\n" for n in range(tiers))
+        levee = Levee(lab, name, redis=redis, more="tiers:\n" + rules if tiers else "")
+
+        if blocks:
+            levee.block(lab, blocks)
+
+        def measure(seconds):
+            return load.saturate(lab, levee, seconds, clients, max(1, tiers))
+
+        seen = measure(lab.options.warmup).requests
+        while seen < clients:
+            seen += measure(lab.options.seconds).requests
+        usual = middle([measure(lab.options.seconds) for _ in range(min(3, lab.options.rounds))])
+        cells = [name, f"{usual.per_second:,.0f}", f"{usual.cpu_micros:.1f}", f"{levee.megabytes():.0f}"]
+        cells += [f"{usual.redis_micros:.1f}", f"{redis.megabytes():.0f}"] if redis else ["", ""]
+        for server in filter(None, (levee, redis)):
+            server.stop()
+        return cells
+
+    cases = {
+        **{f"{count:,} clients in memory": {"clients": count} for count in (100_000, 1_000_000)},
+        **{f"{count:,} clients on Redis": {"clients": count, "shared": True} for count in (100_000, 1_000_000)},
+        **{f"{count:,} tiers": {"tiers": count} for count in (100, 1000)},
+        **{f"{count:,} blocks": {"blocks": count} for count in (10_000, 100_000)},
+    }
+    rows = (row(name, **case) for name, case in cases.items() if lab.wants(name))
+    table("Growth", ["State", "Requests/s", "CPU µs", "Resident MB", "Redis CPU µs", "Redis MB"], rows)
+
+
+ALL = {part.__name__: part for part in (throughput, latency, flood, start, bodies, growth)}

@@ -1,0 +1,95 @@
+package dev.levee.sidecar;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.levee.core.config.Config;
+import dev.levee.core.net.Endpoint;
+import dev.levee.host.Commands;
+import dev.levee.host.ConfigFile;
+import dev.levee.host.Logs;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.PrintWriter;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Locale;
+
+/**
+ * Starts a sidecar and serves a few requests, so that {@code levee sidecar --prepare} learns which
+ * classes a start needs. It talks only to loopback sockets of its own.
+ */
+final class Rehearsal {
+  private Rehearsal() {}
+
+  public static void main(String[] arguments) throws IOException {
+    InetAddress loopback = InetAddress.getByAddress(new byte[] {127, 0, 0, 1});
+    Path file = Files.createTempFile("levee-rehearsal", ".yaml");
+    // A Redis that never answers still has its client loaded. Kafka's client is left out: a start
+    // does not wait for it, and all of the archive is resident whether or not it is used.
+    try (ServerSocket app = new ServerSocket(0, 0, loopback);
+        ServerSocket silent = new ServerSocket(0, 0, loopback)) {
+      Files.writeString(file, config(app.getLocalPort(), silent.getLocalPort()));
+      Commands.of(new SidecarCommand()).parseArgs("--config", file.toString());
+      ConfigFile source = ConfigFile.at(file);
+      Config config = source.load(new PrintWriter(System.err, true, UTF_8));
+      Logs.configure(config.log());
+      Sidecar sidecar = Sidecar.start(config, source);
+      Thread serving = new Thread(() -> serve(app));
+      serving.setDaemon(true);
+      serving.start();
+      for (int i = 0; i < 3; i++) {
+        ask(sidecar.address(), "/items/1");
+      }
+      ask(sidecar.adminAddress(), "/readyz");
+      ask(sidecar.adminAddress(), "/metrics");
+    } finally {
+      Files.delete(file);
+    }
+    // Closing the sidecar would wait for the silent server.
+    System.exit(0);
+  }
+
+  private static String config(int appPort, int redisPort) {
+    return String.format(
+        Locale.ROOT,
+        """
+      listen: 127.0.0.1:0
+      admin_listen: 127.0.0.1:0
+      upstream: http://127.0.0.1:%d
+      redis: redis://127.0.0.1:%d
+      clients: { trusted_proxies: [127.0.0.1] }
+      exempt: [GET /healthz]
+      limits: [2/1m per ip]
+      tiers:
+        - { name: items, match: GET /items/**, limits: [{ rate: 5/1m, per: api_key }] }
+      """,
+        appPort,
+        redisPort);
+  }
+
+  private static void serve(ServerSocket app) {
+    while (!app.isClosed()) {
+      try (Socket connection = app.accept()) {
+        if (connection.getInputStream().read(new byte[4096]) > 0) {
+          connection.getOutputStream().write("HTTP/1.0 200 OK\r\n\r\nok".getBytes(UTF_8));
+        }
+      } catch (IOException over) {
+        return;
+      }
+    }
+  }
+
+  private static void ask(Endpoint server, String path) throws IOException {
+    try (Socket connection = new Socket(server.host(), server.port())) {
+      connection.setSoTimeout(30_000);
+      connection
+          .getOutputStream()
+          .write(
+              ("GET " + path + " HTTP/1.0\r\nX-Forwarded-For: 192.0.2.1\r\n\r\n").getBytes(UTF_8));
+      connection.getInputStream().transferTo(OutputStream.nullOutputStream());
+    }
+  }
+}

@@ -1,0 +1,100 @@
+package dev.levee.sidecar.proxy;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.levee.core.client.KeyedHash;
+import dev.levee.core.client.Keys;
+import dev.levee.core.client.Tokens;
+import dev.levee.core.config.ConfigReader;
+import dev.levee.core.decision.DecisionTable;
+import dev.levee.core.limit.MemoryStore;
+import dev.levee.core.verdict.Gate;
+import java.io.IOException;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/** The proxy with the real gate as its judge. */
+class RulesTest extends ProxyRig {
+  private void enforce(String rules) {
+    InstantSource clock = InstantSource.fixed(Instant.parse("2026-01-01T00:00:00Z"));
+    Gate gate =
+        new Gate(
+            ConfigReader.parse(rules),
+            new Gate.Parts(
+                new MemoryStore(clock, 100),
+                new DecisionTable(clock, 100),
+                Keys.NONE,
+                Tokens.NONE,
+                new KeyedHash(KeyedHash.randomSecret()),
+                event -> {},
+                clock));
+    script.judge = gate::judge;
+    start();
+  }
+
+  @Test
+  void countsByAJsonFieldAndPassesTheBodyOnUnchanged() throws IOException {
+    assertCountedByBody("json.email", "application/json", "{ \"x\":1.50,\r\n\"email\" : \"%s\" }");
+  }
+
+  @Test
+  void countsByAFormFieldAndPassesTheBodyOnUnchanged() throws IOException {
+    assertCountedByBody("form.email", "application/x-www-form-urlencoded", "x=a+%%2f&&email=%s");
+  }
+
+  private void assertCountedByBody(String subject, String type, String format) throws IOException {
+    enforce("limits: [1/1m per " + subject + "]");
+    Plug client = client();
+    Plug app = null;
+    for (String account : List.of("ann", "bob")) {
+      String body = format.formatted(account);
+      client
+          .request("POST /", "Content-Type: " + type, "Content-Length: " + body.length())
+          .send(body);
+      app = app == null ? app() : app;
+      app.ok(app.body(app.head()));
+      assertThat(client.response()).isEqualTo("200 " + body);
+    }
+
+    String again = format.formatted("ann");
+    client
+        .request("POST /", "Content-Type: " + type, "Transfer-Encoding: chunked")
+        .send(Integer.toHexString(again.length()) + "\r\n" + again + "\r\n0\r\n\r\n");
+    assertThat(client.response()).startsWith("429");
+  }
+
+  @Test
+  void refusesTheUpgradeOfABlockedClient() throws IOException {
+    enforce(
+        """
+        clients: { trusted_proxies: [127.0.0.1] }
+        filters: [{ name: trap, match: /trap, block_for: 5m }]
+        """);
+    String from = "X-Forwarded-For: 203.0.113.7";
+    assertThat(client().request("GET /trap", from).response()).startsWith("403");
+
+    assertThat(
+            client().request("GET /", from, "Connection: Upgrade", "Upgrade: websocket").response())
+        .startsWith("403")
+        .contains("\"code\":\"blocked\"");
+  }
+
+  @Test
+  void holdsAConcurrencySlotUntilItsWebSocketCloses() throws IOException {
+    enforce("limits: [{ concurrent: 1 }]");
+    Plug first = client().request("GET /", "Connection: Upgrade", "Upgrade: websocket");
+    Plug app = askedApp().sendHead("HTTP/1.1 101 Switching Protocols", "Upgrade: websocket");
+    assertThat(first.head().status()).isEqualTo(101);
+    assertThat(client().request("GET /", "Connection: Upgrade", "Upgrade: websocket").response())
+        .startsWith("429")
+        .contains("concurrency_exceeded");
+
+    first.close();
+    assertThat(app.rest()).isEmpty();
+    Plug next = client().request("GET /");
+    askedApp().ok("free");
+    assertThat(next.response()).isEqualTo("200 free");
+  }
+}
