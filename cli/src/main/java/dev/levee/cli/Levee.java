@@ -1,5 +1,6 @@
 package dev.levee.cli;
 
+import dev.levee.cli.replay.ReplayCommand;
 import dev.levee.host.Commands;
 import dev.levee.host.Failure;
 import dev.levee.sidecar.SidecarCommand;
@@ -14,6 +15,7 @@ import picocli.CommandLine.Command;
     synopsisSubcommandLabel = "COMMAND",
     subcommands = {
       SidecarCommand.class,
+      ReplayCommand.class,
       CompletionCommand.class,
     },
     footer = {

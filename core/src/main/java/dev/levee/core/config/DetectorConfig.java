@@ -1,7 +1,7 @@
 package dev.levee.core.config;
 
 import dev.levee.core.net.AddressList;
-import dev.levee.core.net.AddressRange;
+import dev.levee.core.net.AddressListReader;
 import dev.levee.core.net.Endpoint;
 import dev.levee.core.scenario.Scenario;
 import dev.levee.core.scenario.ScenarioReader;
@@ -128,7 +128,7 @@ public record DetectorConfig(
         section.get("listen", n -> n.parse(Endpoint::parse), new Endpoint("127.0.0.1", 9181)),
         section.optional("token", DetectorConfig::token),
         section.get("mode", n -> n.choice(Mode.class), Mode.ENFORCE),
-        new AddressList(section.each("never_block", DetectorConfig::range), List.of()),
+        AddressListReader.read(section.node("never_block")),
         section.optional("webhook", Webhook::read),
         section.get("max_blocks_per_minute", n -> n.integer(1, 1_000_000), 1000),
         section.get("max_tallies", n -> n.integer(1000, 100_000_000), 100_000),
@@ -154,15 +154,6 @@ public record DetectorConfig(
 
   private static @Nullable String token(Node node) {
     return node.optionalSecret("the API is closed");
-  }
-
-  private static AddressRange range(Node node) {
-    AddressRange range = AddressRange.parse(node.text());
-    if (range == null) {
-      throw node.mistake(
-          "'" + node.text() + "' is not an address or a range; write it like 192.0.2.0/24");
-    }
-    return range;
   }
 
   private static URI httpUrl(Node node) {

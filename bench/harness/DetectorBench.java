@@ -1,0 +1,194 @@
+import dev.levee.core.config.Config;
+import dev.levee.core.config.ConfigReader;
+import dev.levee.core.config.KafkaConfig;
+import dev.levee.core.config.LogConfig;
+import dev.levee.core.event.AttackFormat;
+import dev.levee.core.event.Event;
+import dev.levee.core.event.EventFormat;
+import dev.levee.core.event.Visit;
+import dev.levee.core.http.Code;
+import dev.levee.detector.scenario.Policy;
+import dev.levee.detector.stream.ScenarioStream;
+import dev.levee.embedded.EmbeddedKafka;
+import dev.levee.embedded.Folders;
+import dev.levee.embedded.Loopback;
+import dev.levee.host.Logs;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.function.DoubleSupplier;
+import org.apache.kafka.clients.admin.Admin;
+import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.producer.KafkaProducer;
+import org.apache.kafka.clients.producer.ProducerRecord;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import org.apache.kafka.common.serialization.ByteArraySerializer;
+
+/** Run by bench/detector: fills a broker, then starts itself again as the detector. */
+public final class DetectorBench {
+  private static final int CLIENTS = 50_000;
+  private static final int PROBES = 100;
+  private static final long DEADLINE_MILLIS = System.currentTimeMillis() + 600_000;
+  private static final Event.Detail REFUSAL =
+      new Event.LimitReached("api", Code.RATE_LIMIT_EXCEEDED, Event.Cause.CLIENT);
+
+  public static void main(String[] args) throws Exception {
+    Logs.configure(LogConfig.DEFAULT);
+    int events = Integer.parseInt(args[1]);
+    if (args.length > 2) {
+      detect(KafkaConfig.of(args[2]), events);
+    } else {
+      Path folder = Folders.temporary("levee-bench");
+      try (EmbeddedKafka broker =
+          EmbeddedKafka.start(folder, Loopback.freePort(), Map.of("log.retention.bytes", "-1"))) {
+        drive(args[0], KafkaConfig.of(broker.bootstrap()), events);
+      } finally {
+        Folders.delete(folder);
+      }
+    }
+    System.exit(0);
+  }
+
+  private static void drive(String source, KafkaConfig kafka, int events) throws Exception {
+    Map<String, Object> client = new HashMap<>(kafka.clientProperties(Map.of("linger.ms", "2")));
+    try (Admin admin = Admin.create(client)) {
+      admin.createTopics(List.of(new NewTopic(kafka.eventsTopic(), 6, (short) 1))).all().get();
+    }
+    try (var producer =
+        new KafkaProducer<>(client, new ByteArraySerializer(), new ByteArraySerializer())) {
+      Random random = new Random(1);
+      for (int n = 0; n < events; n++) {
+        producer.send(record(kafka, mixed(random)));
+      }
+      producer.flush();
+      Process detector = startDetector(source, kafka, events);
+      try {
+        String result = detector.inputReader().readLine();
+        if (result == null) {
+          throw new IllegalStateException("the detector ended without a result");
+        }
+        System.out.println("| Detector | Result |\n|---|---|\n" + result);
+        probe(kafka, producer);
+      } finally {
+        detector.destroyForcibly().waitFor();
+      }
+    }
+  }
+
+  private static Process startDetector(String source, KafkaConfig kafka, int events)
+      throws IOException {
+    String java = ProcessHandle.current().info().command().orElseThrow();
+    String classPath = System.getProperty("java.class.path");
+    return new ProcessBuilder(
+            "taskset",
+            "-c",
+            "1",
+            java,
+            "-XX:+UseSerialGC",
+            "-Xmx512m",
+            "-cp",
+            classPath,
+            source,
+            source,
+            Integer.toString(events),
+            kafka.bootstrap())
+        .redirectError(ProcessBuilder.Redirect.INHERIT)
+        .start();
+  }
+
+  /** Refusals 70%, misses 10%, pages served after a miss 10%, logins 10%; none is merged. */
+  private static Event mixed(Random random) {
+    int client = random.nextInt(CLIENTS);
+    String address = "240.1." + client / 250 + "." + client % 250;
+    int luck = random.nextInt(100);
+    if (luck < 70) {
+      return event(address, "api", "/api/items", REFUSAL, 1);
+    } else if (luck < 90) {
+      String path = "/page" + random.nextInt(1000);
+      return event(address, "api", path, new Event.Missed(luck < 80 ? 404 : 200), 1);
+    }
+    boolean failed = luck < 92;
+    Event.Detail login = new Event.LoginAttempted("a" + client, failed ? 401 : 200, failed);
+    return event(address, "login", "/login", login, 1);
+  }
+
+  private static Event event(String client, String tier, String path, Event.Detail detail, int n) {
+    Visit visit = new Visit("default", client, client, false, tier, "GET", path);
+    return new Event(System.currentTimeMillis(), visit, detail, n);
+  }
+
+  private static ProducerRecord<byte[], byte[]> record(KafkaConfig kafka, Event event) {
+    return new ProducerRecord<>(
+        kafka.eventsTopic(), EventFormat.key(event), EventFormat.encode(event));
+  }
+
+  private static void probe(KafkaConfig kafka, KafkaProducer<byte[], byte[]> producer)
+      throws InterruptedException {
+    Map<String, Object> client =
+        new HashMap<>(kafka.clientProperties(Map.of("isolation.level", "read_committed")));
+    try (var consumer =
+        new KafkaConsumer<>(client, new ByteArrayDeserializer(), new ByteArrayDeserializer())) {
+      TopicPartition attacks = new TopicPartition(kafka.attacksTopic(), 0);
+      consumer.assign(List.of(attacks));
+      consumer.position(attacks);
+      long[] millis = new long[PROBES];
+      for (int n = 0; n < PROBES; n++) {
+        Thread.sleep(37 + n);
+        String target = "241.0." + n + ".1";
+        long start = System.nanoTime();
+        producer.send(record(kafka, event(target, null, "/", REFUSAL, 100)));
+        for (boolean seen = false; !seen; checkDeadline()) {
+          for (var found : consumer.poll(Duration.ofSeconds(1))) {
+            seen |= AttackFormat.decode(found.value()).target().equals(target);
+          }
+        }
+        millis[n] = (System.nanoTime() - start) / 1_000_000;
+      }
+      Arrays.sort(millis);
+      System.out.printf(
+          "| Event to attack, median and slowest of %d | %d ms, %d ms |%n",
+          PROBES, millis[PROBES / 2], millis[PROBES - 1]);
+    }
+  }
+
+  private static void detect(KafkaConfig kafka, int events) throws Exception {
+    Config config = ConfigReader.parse("service: default");
+    SimpleMeterRegistry registry = new SimpleMeterRegistry();
+    Policy policy = new Policy(config.service(), config.detector(), config.rules()::spares);
+    ScenarioStream.start(kafka, policy, registry, InstantSource.system());
+    DoubleSupplier read =
+        registry.get("levee.detector.events").tag("outcome", "accepted").functionCounter()::count;
+
+    double warm = await(read, events / 2);
+    long start = System.nanoTime();
+    double measured = await(read, events) - warm;
+    double seconds = (System.nanoTime() - start) / 1e9;
+    System.out.printf("| Events a second on one core | %,.0f |%n", measured / seconds);
+    // Serves the probes until the parent ends it, or goes away.
+    System.in.readAllBytes();
+  }
+
+  private static double await(DoubleSupplier count, int wanted) throws InterruptedException {
+    while (count.getAsDouble() < wanted) {
+      checkDeadline();
+      Thread.sleep(10);
+    }
+    return count.getAsDouble();
+  }
+
+  private static void checkDeadline() {
+    if (System.currentTimeMillis() > DEADLINE_MILLIS) {
+      System.err.println("gave up after ten minutes");
+      System.exit(1);
+    }
+  }
+}

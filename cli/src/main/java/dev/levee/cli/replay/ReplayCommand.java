@@ -1,0 +1,161 @@
+package dev.levee.cli.replay;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.levee.core.config.Config;
+import dev.levee.core.config.ConfigReader;
+import dev.levee.core.net.AddressList;
+import dev.levee.host.Commands;
+import dev.levee.host.ConfigFile;
+import dev.levee.host.Failure;
+import dev.levee.host.Fetcher;
+import dev.levee.host.Futures;
+import dev.levee.host.Harmless;
+import io.vertx.core.Vertx;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.PriorityQueue;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletionException;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** {@code levee replay}. */
+@Command(
+    name = "replay",
+    description = "Show what Levee would have done to the traffic in access logs.",
+    footer = {
+      "%nReads the common and combined formats and the JSON of nginx, Caddy and Traefik, gzipped or not.",
+      "%nExamples:",
+      "  levee replay /var/log/nginx/access.log* --config levee.yaml",
+      "  kubectl logs deploy/traefik | levee replay --json"
+    })
+public final class ReplayCommand implements Callable<Integer> {
+  private static final int PROGRESS_EVERY = 1024;
+
+  @Spec CommandSpec spec;
+
+  @Parameters(
+      paramLabel = "LOG",
+      description = "Logs, which are merged by time. With - or none, standard input.")
+  List<String> logs = new ArrayList<>();
+
+  @Option(
+      names = {"-c", "--config"},
+      paramLabel = "FILE",
+      description = "The rules to try. Without it: the default scenarios and no limits.")
+  @Nullable Path configFile;
+
+  @Option(names = "--json", description = "Print the result as JSON.")
+  boolean json;
+
+  @Option(
+      names = "--top",
+      paramLabel = "N",
+      description = "How many clients each table lists (default: 20).")
+  int top = 20;
+
+  @Override
+  public Integer call() throws IOException {
+    PrintWriter out = spec.commandLine().getOut();
+    PrintWriter err = spec.commandLine().getErr();
+    if (top < 0) {
+      throw Failure.usage("--top is negative; give 0 or more");
+    }
+    if (logs.isEmpty() && Terminal.attached()) {
+      throw Failure.usage("no log was given; name one, or pipe one in");
+    }
+    Config config =
+        configFile == null
+            ? ConfigReader.parse("service: default")
+            : ConfigFile.at(configFile).load(err);
+    loadAddressLists(config.rules().addressLists());
+
+    Summary summary = replay(config, new Progress(err));
+    if (summary.lines > 0 && summary.skipped == summary.lines) {
+      throw Failure.of(
+          "no line is in the common or combined format, or is JSON with a client, a time and a status; the first is "
+              + summary.firstSkipped());
+    }
+    if (json) {
+      new Report(summary, out).printJson();
+    } else {
+      new Report(summary, out).printText(top, !config.rules().limits().isEmpty());
+    }
+    out.flush();
+    summary.notes().forEach(note -> err.println("levee: " + Harmless.text(note)));
+    err.flush();
+    return Commands.DONE;
+  }
+
+  private Summary replay(Config config, Progress progress) {
+    Summary summary = new Summary();
+    Timeline timeline = new Timeline(() -> new Replayer(config, summary), summary);
+    List<LogFile> files = new ArrayList<>();
+    try {
+      for (String log :
+          new LinkedHashSet<>(logs.isEmpty() ? List.of(LogFile.STANDARD_INPUT) : logs)) {
+        files.add(new LogFile(log, summary));
+      }
+      PriorityQueue<LogFile> byTime =
+          new PriorityQueue<>(
+              Comparator.comparingLong(file -> requireNonNull(file.head()).timeMillis()));
+      files.stream().filter(file -> file.head() != null).forEach(byTime::add);
+      for (long played = 0; !byTime.isEmpty(); played++) {
+        LogFile file = byTime.remove();
+        Entry entry = requireNonNull(file.head());
+        timeline.add(entry);
+        file.advance();
+        if (file.head() != null) {
+          byTime.add(file);
+        }
+        if (played % PROGRESS_EVERY == 0) {
+          progress.show(summary.lines, entry.timeMillis());
+        }
+      }
+      timeline.finish();
+    } finally {
+      progress.clear();
+      files.forEach(LogFile::close);
+    }
+    return summary;
+  }
+
+  /**
+   * A sidecar goes on without a list that it cannot read. A replay would then mislead, so it stops.
+   */
+  private static void loadAddressLists(List<AddressList> lists) {
+    if (lists.isEmpty()) {
+      return;
+    }
+    Vertx vertx = Vertx.vertx();
+    try {
+      for (AddressList list : lists) {
+        for (AddressList.Source source : list.sources()) {
+          try {
+            list.update(
+                source, AddressList.scan(Futures.join(Fetcher.read(vertx, source.location()))));
+          } catch (CompletionException e) {
+            throw Failure.of(
+                "cannot read the address list "
+                    + Fetcher.describe(source.location())
+                    + ": "
+                    + Failure.reason(e),
+                e);
+          }
+        }
+      }
+    } finally {
+      Futures.join(vertx.close());
+    }
+  }
+}
