@@ -1,5 +1,6 @@
 package dev.levee.cli;
 
+import dev.levee.cli.explain.ExplainCommand;
 import dev.levee.cli.replay.ReplayCommand;
 import dev.levee.host.Commands;
 import dev.levee.host.Failure;
@@ -16,6 +17,8 @@ import picocli.CommandLine.Command;
     subcommands = {
       SidecarCommand.class,
       ReplayCommand.class,
+      CheckCommand.class,
+      ExplainCommand.class,
       CompletionCommand.class,
     },
     footer = {

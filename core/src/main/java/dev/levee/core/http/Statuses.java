@@ -1,7 +1,9 @@
 package dev.levee.core.http;
 
 import dev.levee.core.yaml.Node;
+import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -38,6 +40,18 @@ public final class Statuses {
       throw node.mistake("the list is empty; name a status, like 404 or 2xx");
     }
     return set;
+  }
+
+  @Override
+  public String toString() {
+    List<String> runs = new ArrayList<>();
+    for (int first = members.nextSetBit(0);
+        first >= 0;
+        first = members.nextSetBit(members.nextClearBit(first))) {
+      int last = members.nextClearBit(first) - 1;
+      runs.add(first == last ? Integer.toString(first) : first + "-" + last);
+    }
+    return String.join(" or ", runs);
   }
 
   public boolean contains(int status) {

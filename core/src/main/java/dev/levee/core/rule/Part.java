@@ -94,8 +94,10 @@ public record Part(Kind kind, String name) {
         .toLowerCase(Locale.ROOT);
   }
 
+  /** Part of the names in Redis, so it must stay as it is. */
   @Override
   public String toString() {
-    return Spelling.plain(kind.name()) + (name.isEmpty() ? "" : "." + name);
+    return (kind == Kind.BODY ? "json" : Spelling.plain(kind.name()))
+        + (name.isEmpty() ? "" : "." + name);
   }
 }

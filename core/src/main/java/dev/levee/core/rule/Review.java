@@ -26,8 +26,9 @@ final class Review {
   private final Set<String> plans = new TreeSet<>();
   private final Map<String, Integer> billingDays = new HashMap<>();
 
-  Review(LimitCatalog catalog) {
+  Review(LimitCatalog catalog, List<Limit> serviceWide) {
     this.catalog = catalog;
+    serviceWide.forEach(limit -> plans.addAll(limit.grants().named().keySet()));
   }
 
   void add(Tier tier, Section section) {
@@ -54,8 +55,7 @@ final class Review {
                             + earlier.name()
                             + "' takes its requests first; move it above that one"));
     tiers.add(new Written(tier, section));
-    Stream.concat(tier.limits().stream(), tier.inherited().stream())
-        .forEach(limit -> plans.addAll(limit.grants().named().keySet()));
+    tier.limits().forEach(limit -> plans.addAll(limit.grants().named().keySet()));
   }
 
   void add(ApiKey key, Node node) {

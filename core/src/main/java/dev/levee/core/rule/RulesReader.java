@@ -51,7 +51,7 @@ public final class RulesReader {
                 .map(section -> section.node("limits"))
                 .toList());
     List<Limit> serviceWide = catalog.read(root.node("limits"), null, Condition.ALWAYS);
-    Review review = new Review(catalog);
+    Review review = new Review(catalog, serviceWide);
     List<Tier> tiers = new ArrayList<>();
     for (Section section : sections) {
       Tier tier = tier(section, catalog, serviceWide);

@@ -249,7 +249,7 @@ public final class Node {
     }
     return items != null
         ? items.stream().map(Node::canonical).sorted().collect(Collectors.joining("|"))
-        : text == null ? "" : text.strip();
+        : text == null ? "" : document.variables().fill(text, unset -> "").strip();
   }
 
   /** The name of a tier, limit, filter, key or service, which is safe in any header or label. */

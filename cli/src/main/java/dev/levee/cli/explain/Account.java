@@ -1,0 +1,143 @@
+package dev.levee.cli.explain;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.levee.core.client.Client;
+import dev.levee.core.rule.Filter;
+import dev.levee.core.rule.Limit;
+import dev.levee.core.rule.Part;
+import dev.levee.core.rule.Rules;
+import dev.levee.core.rule.Tier;
+import dev.levee.core.verdict.Explanation;
+import dev.levee.core.verdict.Outcome;
+import dev.levee.core.verdict.Verdict;
+import dev.levee.core.yaml.Units;
+import dev.levee.host.Harmless;
+import java.io.PrintWriter;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An {@link Explanation} in words.
+ *
+ * @param hasToken whether the request carries something where tokens are looked for
+ */
+record Account(Rules rules, Explanation explanation, boolean hasToken) {
+  void print(PrintWriter out) {
+    print(out, "Path", List.of(String.join(", or ", explanation.path())));
+    print(out, "Client", client());
+    print(out, "Tier", explanation.tiers().stream().map(Account::tier).toList());
+    if (explanation.verdict().outcome() != Outcome.EXEMPT) {
+      print(out, "Filters", explanation.filters().stream().map(Account::filter).toList());
+      print(out, "Limits", limits());
+    }
+    print(out, "Verdict", List.of(verdict()));
+  }
+
+  private static void print(PrintWriter out, String label, List<String> lines) {
+    String heading = label;
+    for (String line : lines.isEmpty() ? List.of("none") : lines) {
+      out.printf("%-9s%s%n", heading, Harmless.text(line));
+      heading = "";
+    }
+  }
+
+  private List<String> client() {
+    Client client = explanation.client();
+    List<String> lines = new ArrayList<>();
+    String name =
+        client.key() == null && client.user() != null
+            ? Client.USER + client.user().name()
+            : client.id();
+    lines.add(
+        join(
+            name + (client.verified() ? " from " + client.network() : ""),
+            client.plan() == null ? null : "plan " + client.plan(),
+            client.org() == null ? null : "organisation " + client.org(),
+            client.roles().isEmpty() ? null : "roles " + String.join(" ", client.roles()),
+            client.trustedPeer() ? "as a trusted proxy tells it" : null,
+            explanation.spared() ? "never blocked automatically" : null));
+    if (client.unknownKey() != null) {
+      lines.add("its API key is not in the config");
+    }
+    if (hasToken && client.user() == null) {
+      lines.add(
+          "it has no valid token: check the signature, the expiry, the issuer and the audience");
+    }
+    return lines;
+  }
+
+  private static String tier(Tier tier) {
+    return join(
+        tier.name(),
+        tier.login() == null ? null : "a login endpoint",
+        tier.cost() == 1 ? null : "cost " + tier.cost());
+  }
+
+  private static String filter(Filter filter) {
+    return join(
+        filter.name(),
+        filter.shadow() ? "shadow" : null,
+        filter.blockMillis() == 0 ? null : "blocks for " + Units.duration(filter.blockMillis()));
+  }
+
+  private List<String> limits() {
+    return Stream.concat(
+            explanation.limits().stream().map(this::limit),
+            explanation.bans().stream().map(Account::ban))
+        .toList();
+  }
+
+  private String limit(Explanation.Met met) {
+    Limit limit = met.limit();
+    Limit.Queue queue = limit.queue();
+    long penaltyMillis = met.grant().counter().penaltyMillis();
+    boolean standIn =
+        met.subject().equals(explanation.client().network()) && !limit.per().has(Part.Kind.IP);
+    return limit.name()
+        + ": "
+        + join(
+            met.grant().describe(),
+            limit.distinct() == null ? null : "counting " + limit.distinct(),
+            "per " + limit.per() + (standIn ? " (missing, so by address)" : ""),
+            met.cost() == 1 ? null : "cost " + met.cost(),
+            limit.count() == null ? null : "only status " + limit.count(),
+            penaltyMillis == 0 ? null : "penalty " + Units.duration(penaltyMillis),
+            queue == null ? null : queue.size() + " may wait " + Units.duration(queue.waitMillis()),
+            limit.shadow() ? "shadow" : null);
+  }
+
+  private static String ban(Limit limit) {
+    Limit.Ban ban = requireNonNull(limit.ban());
+    return limit.name()
+        + ": past "
+        + ban.rate()
+        + (limit.count() == null ? "" : " with status " + limit.count())
+        + ", blocks for "
+        + Units.duration(ban.blockMillis());
+  }
+
+  private String verdict() {
+    if (explanation.verdict() instanceof Verdict.Refused refused) {
+      return "refused with "
+          + refused.reply().status()
+          + " "
+          + refused.reply().code().label()
+          + (refused.rule() == null ? "" : " by " + refused.rule());
+    }
+    if (explanation.verdict().outcome() == Outcome.EXEMPT) {
+      return rules.enabled()
+          ? "exempt: no filter or limit applies"
+          : "exempt: limiting is turned off";
+    }
+    return explanation.limits().isEmpty() ? "allowed" : "allowed, while its limits have room";
+  }
+
+  private static String join(@Nullable String... parts) {
+    return Stream.of(parts).filter(Objects::nonNull).collect(Collectors.joining(", "));
+  }
+}

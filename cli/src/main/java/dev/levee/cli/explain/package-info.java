@@ -1,0 +1,2 @@
+/** {@code levee explain}: what one request would meet. */
+package dev.levee.cli.explain;
