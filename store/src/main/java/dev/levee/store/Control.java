@@ -11,6 +11,7 @@ import io.vertx.redis.client.Response;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,7 +22,7 @@ final class Control {
   private final Loop loop;
   private final Site site;
   private final Links links;
-  private final Map<String, Runnable> listeners = new ConcurrentHashMap<>();
+  private final Map<String, Supplier<Future<?>>> listeners = new ConcurrentHashMap<>();
   private @Nullable Link hints;
   private int connections;
   private boolean closed;
@@ -41,9 +42,15 @@ final class Control {
 
           @Override
           public void up(Link link) {
-            super.up(link);
-            connections++;
-            listeners.values().forEach(Runnable::run);
+            int mine = ++connections;
+            // The outage lasts until this process agrees with the others again.
+            catchUp()
+                .onComplete(
+                    ignored -> {
+                      if (mine == connections && !link.isDown()) {
+                        super.up(link);
+                      }
+                    });
           }
         };
     long timeout = Math.max(Link.CONNECT_MILLIS, site.config().timeoutMillis());
@@ -60,7 +67,7 @@ final class Control {
   }
 
   /** Runs a task on the loop after each hint of this name, and after each reconnection. */
-  void onHint(String name, Runnable task) {
+  void onHint(String name, Supplier<Future<?>> task) {
     listeners.put(name, task);
   }
 
@@ -105,11 +112,16 @@ final class Control {
   /** Anything else, such as the subscription's start, may mean that hints were missed. */
   private void hear(@Nullable Response message) {
     boolean isHint = message != null && message.isArray() && message.size() == 3;
-    Runnable named = isHint ? listeners.get(String.valueOf(requireNonNull(message).get(2))) : null;
+    Supplier<Future<?>> named =
+        isHint ? listeners.get(String.valueOf(requireNonNull(message).get(2))) : null;
     if (named != null) {
-      named.run();
+      var unused = named.get();
     } else {
-      listeners.values().forEach(Runnable::run);
+      catchUp();
     }
+  }
+
+  private Future<?> catchUp() {
+    return Future.join(listeners.values().stream().map(Supplier::get).toList());
   }
 }

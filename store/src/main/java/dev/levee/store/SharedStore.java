@@ -53,6 +53,7 @@ public final class SharedStore {
     keys = new SharedKeys(control, site);
     traffic = new Traffic(control, site);
     secretScript = site.script("secret");
+    control.onHint("secret", this::agreeOnSecret);
     loop.later(this::tendForever);
   }
 

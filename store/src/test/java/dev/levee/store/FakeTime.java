@@ -1,0 +1,39 @@
+package dev.levee.store;
+
+import dev.levee.fixture.TestRedis;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.UUID;
+
+/** A clock that a test moves, for this JVM and for the scripts in the shared Redis. */
+final class FakeTime implements InstantSource {
+  /** Monday, 21 December 2026, 10:00 UTC. */
+  static final long START = 1_797_847_200_000L;
+
+  private final String key = "clock:" + UUID.randomUUID();
+  private volatile long millis;
+
+  FakeTime() {
+    set(START);
+  }
+
+  @Override
+  public Instant instant() {
+    return Instant.ofEpochMilli(millis);
+  }
+
+  void advance(long by) {
+    set(millis + by);
+  }
+
+  void set(long to) {
+    TestRedis.shared().call("SET", key, Long.toString(to));
+    millis = to;
+  }
+
+  /** Keys still expire by the real clock, so they get a grace that outlasts the test. */
+  Timing timing(long refusalMillis) {
+    return new Timing(
+        this, "local now, grace = redis.call('GET', '" + key + "') + 0, 600000\n", refusalMillis);
+  }
+}
