@@ -48,5 +48,31 @@
       <artifactId>json-schema-validator</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>io.vertx</groupId>
+      <artifactId>vertx-openapi</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.seleniumhq.selenium</groupId>
+      <artifactId>selenium-chrome-driver</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
+
+  <build>
+    <resources>
+      <resource>
+        <directory>src/main/resources</directory>
+      </resource>
+      <resource>
+        <!-- The API serves the description that the docs hold. -->
+        <directory>../docs</directory>
+        <includes>
+          <include>openapi.yaml</include>
+        </includes>
+        <targetPath>dev/levee/detector/api</targetPath>
+      </resource>
+    </resources>
+  </build>
 </project>

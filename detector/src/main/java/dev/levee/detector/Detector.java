@@ -1,0 +1,246 @@
+package dev.levee.detector;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.levee.core.client.KeyedHash;
+import dev.levee.core.config.Config;
+import dev.levee.core.config.KafkaConfig;
+import dev.levee.core.config.RedisConfig;
+import dev.levee.core.event.AttackRecord;
+import dev.levee.core.limit.LimitStore;
+import dev.levee.core.net.Endpoint;
+import dev.levee.core.yaml.Spelling;
+import dev.levee.detector.api.Api;
+import dev.levee.detector.api.ConsoleFiles;
+import dev.levee.detector.api.Refusals;
+import dev.levee.detector.enforce.Enforcer;
+import dev.levee.detector.enforce.Interventions;
+import dev.levee.host.AddressFeeds;
+import dev.levee.host.ConfigFile;
+import dev.levee.host.ConfigWatch;
+import dev.levee.host.Failure;
+import dev.levee.host.Futures;
+import dev.levee.host.Lifetime;
+import dev.levee.host.Listeners;
+import dev.levee.host.Loops;
+import dev.levee.host.Metrics;
+import dev.levee.host.Probes;
+import dev.levee.store.SharedStore;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import io.vertx.ext.web.Router;
+import java.net.URLEncoder;
+import java.time.InstantSource;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A running detector, with event loops of its own. It starts whether or not Redis and Kafka are
+ * there. Instances share the scenarios and the webhook; each enforces, and serves the API, in full.
+ */
+public final class Detector implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Detector.class);
+
+  /** One for Redis and one for the API, so that a busy console delays no block. */
+  private static final int EVENT_LOOPS = 2;
+
+  private static final Map<String, Function<Config, @Nullable Object>> NEED_RESTART =
+      Map.of(
+          "service", Config::service,
+          "detector.listen", config -> config.detector().listen(),
+          "detector.max_tallies", config -> config.detector().maxTallies(),
+          "redis", Config::redis,
+          "memory", Config::memory,
+          "kafka", Config::kafka,
+          "clients.hash_secret", config -> config.rules().clients().hashSecret());
+
+  private final Lifetime parts;
+  private final AddressFeeds lists;
+  private final DecisionMetrics decisionMetrics;
+  private final @Nullable Pipeline pipeline;
+  private final Endpoint address;
+  private volatile Config config;
+  private volatile boolean closed;
+
+  private Detector(Lifetime parts, Config first, RedisConfig redis, @Nullable ConfigFile file) {
+    this.parts = parts;
+    config = first;
+    InstantSource clock = InstantSource.system();
+    Vertx vertx = Loops.start(EVENT_LOOPS, first.proxy().transport());
+    parts.onClose(() -> Futures.join(vertx.close()));
+    Metrics metrics = new Metrics(first.service(), "detector");
+    MeterRegistry registry = metrics.registry();
+
+    decisionMetrics = new DecisionMetrics(registry, clock);
+    SharedStore store =
+        SharedStore.open(vertx, redis, first.service(), first.memory(), decisionMetrics);
+    parts.onClose(() -> Futures.join(store.close()));
+    LimitStore usage = store.limits();
+    KeyedHash hash = hash(first, store);
+    decisionMetrics.follow(store.decisions().table(), first.rules().tierNames());
+
+    // Bound before anything joins a consumer group, so that a port in use disturbs no other
+    // instance.
+    Router router = Router.router(vertx);
+    Probes.mount(router, metrics, this::ready);
+    address = listen(vertx, router, first.detector().listen());
+    lists = parts.start(() -> new AddressFeeds(vertx, metrics));
+    Futures.join(lists.follow(first.rules().addressLists()));
+    Futures.join(store.settled());
+
+    Enforcer enforcer = parts.start(() -> new Enforcer(first, store.decisions(), registry, clock));
+    Refusals refusals = new Refusals(first.service(), clock);
+    KafkaConfig kafka = first.kafka();
+    pipeline =
+        kafka == null
+            ? null
+            : parts.start(() -> new Pipeline(first, kafka, enforcer, refusals, registry, clock));
+    Interventions interventions =
+        new Interventions(
+            first.service(), store.decisions(), enforcer, this::record, registry, clock);
+    Api.mount(
+        router,
+        new Api.Parts(
+            () -> config,
+            store,
+            usage,
+            hash,
+            interventions,
+            enforcer.history(),
+            refusals,
+            this::ready,
+            this::status,
+            clock),
+        registry);
+    ConsoleFiles.mount(router);
+    parts.start(() -> ConfigWatch.start(vertx, file, first, metrics, NEED_RESTART, this::reload));
+    LOG.atInfo()
+        .addKeyValue("service", first.service())
+        .addKeyValue("listen", address)
+        .addKeyValue("mode", Spelling.plain(first.detector().mode().name()))
+        .addKeyValue("api", first.detector().token() == null ? "closed" : "open")
+        .addKeyValue("digest", first.digest())
+        .log("listening");
+  }
+
+  /** Returns when its port listens, or fails with a {@link Failure}. */
+  public static Detector start(Config config) {
+    return start(config, null);
+  }
+
+  /** The same, following a file's changes. With no Kafka in the config it only serves the API. */
+  public static Detector start(Config config, @Nullable ConfigFile file) {
+    RedisConfig redis = config.redis();
+    if (redis == null) {
+      throw Failure.usage(
+          "the detector needs the sidecars' Redis; add 'redis: redis://HOST:6379' to the config, or give --redis");
+    }
+    Lifetime parts = new Lifetime();
+    try {
+      return new Detector(parts, config, redis, file);
+    } catch (RuntimeException e) {
+      parts.close();
+      throw e;
+    }
+  }
+
+  /**
+   * Changes a config's {@code detector.listen} and {@code detector.token}. Null leaves one as it
+   * is.
+   */
+  public static UnaryOperator<Config> at(@Nullable Endpoint listen, @Nullable String token) {
+    return file ->
+        new Config(
+            file.service(),
+            file.listen(),
+            file.adminListen(),
+            file.upstream(),
+            file.proxy(),
+            file.tls(),
+            file.redis(),
+            file.memory(),
+            file.kafka(),
+            file.log(),
+            file.detector()
+                .at(
+                    requireNonNullElse(listen, file.detector().listen()),
+                    token != null ? token : file.detector().token()),
+            file.rules(),
+            file.digest());
+  }
+
+  /** The port of the API, the console and the probes, as it was bound. */
+  public Endpoint address() {
+    return address;
+  }
+
+  /** Opens the console from this machine. The token is in the fragment, which no server logs. */
+  public String consoleLink() {
+    String token = config.detector().token();
+    return localUrl(address)
+        + "/"
+        + (token == null ? "" : "#token=" + URLEncoder.encode(token, UTF_8));
+  }
+
+  /** The URL by which this machine reaches a detector that listens there. */
+  public static String localUrl(Endpoint listen) {
+    boolean everywhere = listen.host().equals("0.0.0.0") || listen.host().equals("::");
+    return "http://" + (everywhere ? new Endpoint("127.0.0.1", listen.port()) : listen);
+  }
+
+  /** Whether it finds attacks and has read those of the past. This is what {@code /readyz} says. */
+  public boolean ready() {
+    return !closed && (pipeline == null ? config.kafka() == null : pipeline.ready());
+  }
+
+  /** What it is doing or waiting for, in a few words. */
+  public String status() {
+    return pipeline == null ? "serving the API only, with no Kafka" : pipeline.status();
+  }
+
+  /** Fails readiness, and hands its share of the work to the other instances. */
+  @Override
+  public synchronized void close() {
+    if (!closed) {
+      closed = true;
+      parts.close();
+      LOG.info("stopped");
+    }
+  }
+
+  private Future<Boolean> record(AttackRecord record) {
+    return pipeline == null ? Future.succeededFuture(false) : pipeline.record(record);
+  }
+
+  private void reload(Config next) {
+    Futures.join(lists.follow(next.rules().addressLists()));
+    decisionMetrics.expect(next.rules().tierNames());
+    if (pipeline != null) {
+      pipeline.reload(next);
+    }
+    config = next;
+  }
+
+  private static KeyedHash hash(Config config, SharedStore store) {
+    String secret = config.rules().clients().hashSecret();
+    KeyedHash hash = new KeyedHash(secret != null ? secret : KeyedHash.randomSecret());
+    if (secret == null) {
+      store.shareSecret(hash);
+    }
+    return hash;
+  }
+
+  private static Endpoint listen(Vertx vertx, Router router, Endpoint listen) {
+    return Futures.join(
+        Listeners.listen(
+            vertx.createHttpServer(Listeners.forAdmin()).requestHandler(router),
+            listen,
+            "detector.listen"));
+  }
+}

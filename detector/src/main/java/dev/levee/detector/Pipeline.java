@@ -1,0 +1,73 @@
+package dev.levee.detector;
+
+import dev.levee.core.config.Config;
+import dev.levee.core.config.KafkaConfig;
+import dev.levee.core.event.AttackRecord;
+import dev.levee.detector.api.Refusals;
+import dev.levee.detector.enforce.Enforcer;
+import dev.levee.detector.scenario.Policy;
+import dev.levee.detector.stream.ScenarioStream;
+import dev.levee.detector.topic.Follower;
+import dev.levee.detector.topic.Outbox;
+import dev.levee.detector.webhook.Webhook;
+import dev.levee.host.Lifetime;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.vertx.core.Future;
+import java.time.InstantSource;
+
+/** All of a detector that needs Kafka. */
+final class Pipeline implements AutoCloseable {
+  private final Lifetime parts = new Lifetime();
+  private final ScenarioStream scenarios;
+  private final Follower attacks;
+  private final Outbox outbox;
+  private final Webhook webhook;
+
+  Pipeline(
+      Config config,
+      KafkaConfig kafka,
+      Enforcer enforcer,
+      Refusals refusals,
+      MeterRegistry registry,
+      InstantSource clock) {
+    attacks =
+        parts.start(
+            () ->
+                Follower.fromTheStart(
+                    kafka, kafka.attacksTopic(), enforcer::read, enforcer::caughtUp));
+    parts.start(
+        () -> Follower.fromAgo(kafka, kafka.eventsTopic(), Refusals.MEMORY, refusals::read));
+    webhook = parts.start(() -> new Webhook(kafka, config.service(), registry, clock));
+    webhook.follow(config.detector().webhook());
+    scenarios = parts.start(() -> ScenarioStream.start(kafka, policy(config), registry, clock));
+    outbox = parts.start(() -> new Outbox(kafka, registry));
+  }
+
+  boolean ready() {
+    return scenarios.consuming() && attacks.current();
+  }
+
+  String status() {
+    return scenarios.consuming() && !attacks.current()
+        ? "reading the attack topic"
+        : scenarios.status();
+  }
+
+  Future<Boolean> record(AttackRecord record) {
+    return outbox.send(record);
+  }
+
+  void reload(Config next) {
+    scenarios.reload(policy(next));
+    webhook.follow(next.detector().webhook());
+  }
+
+  @Override
+  public void close() {
+    parts.close();
+  }
+
+  private static Policy policy(Config config) {
+    return new Policy(config.service(), config.detector(), config.rules()::spares);
+  }
+}

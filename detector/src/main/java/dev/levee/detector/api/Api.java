@@ -1,0 +1,154 @@
+package dev.levee.detector.api;
+
+import dev.levee.core.client.KeyedHash;
+import dev.levee.core.config.Config;
+import dev.levee.core.limit.LimitStore;
+import dev.levee.detector.enforce.History;
+import dev.levee.detector.enforce.Interventions;
+import dev.levee.host.ThrottledLog;
+import dev.levee.store.SharedStore;
+import dev.levee.store.StoreUnavailable;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.vertx.core.Future;
+import io.vertx.core.http.HttpMethod;
+import io.vertx.core.json.JsonObject;
+import io.vertx.ext.web.Router;
+import io.vertx.ext.web.RoutingContext;
+import io.vertx.ext.web.handler.BodyHandler;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.concurrent.CompletionException;
+import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The routes of the API, and how a call becomes an answer. */
+public final class Api {
+  private static final Logger LOG = LoggerFactory.getLogger(Api.class);
+  static final String ROOT = "/api/v1";
+  private static final int MAX_BODY_BYTES = 64 << 10;
+
+  /**
+   * What the API reads and changes.
+   *
+   * @param config the one in force
+   * @param status what the detector is doing or waiting for
+   */
+  public record Parts(
+      Supplier<Config> config,
+      SharedStore store,
+      LimitStore usage,
+      KeyedHash hash,
+      Interventions interventions,
+      History history,
+      Refusals refusals,
+      BooleanSupplier ready,
+      Supplier<String> status,
+      InstantSource clock) {}
+
+  private final Router router;
+  private final ThrottledLog faults = new ThrottledLog(LOG, 5, Duration.ofMinutes(1));
+
+  private Api(Router router) {
+    this.router = router;
+  }
+
+  public static void mount(Router router, Parts parts, MeterRegistry registry) {
+    Api api = new Api(router);
+    router
+        .route("/api/*")
+        .handler(new Guard(() -> parts.config().get().detector().token(), registry))
+        .failureHandler(api::fail);
+    router
+        .route("/api/*")
+        .handler(
+            BodyHandler.create(false).setBodyLimit(MAX_BODY_BYTES).setMergeFormAttributes(false));
+
+    Views views = new Views(parts);
+    Lookup lookup = new Lookup(parts);
+    DecisionRoutes decisions = new DecisionRoutes(parts, lookup);
+    KeyRoutes keys = new KeyRoutes(parts);
+    api.route(HttpMethod.GET, "/status", views::status);
+    api.route(HttpMethod.GET, "/traffic", views::traffic);
+    api.route(HttpMethod.GET, "/attacks", views::attacks);
+    api.route(HttpMethod.GET, "/clients", views::clients);
+    api.route(HttpMethod.GET, "/decisions", decisions::list);
+    api.route(HttpMethod.POST, "/decisions", decisions::add);
+    api.route(HttpMethod.DELETE, "/decisions", decisions::lift);
+    api.route(HttpMethod.GET, "/usage", lookup::show);
+    api.route(HttpMethod.DELETE, "/usage", lookup::reset);
+    api.route(HttpMethod.GET, "/keys", keys::list);
+    api.route(HttpMethod.POST, "/keys", keys::add);
+    api.route(HttpMethod.GET, "/keys/:name", keys::show);
+    api.route(HttpMethod.PATCH, "/keys/:name", keys::change);
+    api.route(HttpMethod.DELETE, "/keys/:name", keys::remove);
+
+    router.errorHandler(
+        400,
+        asked -> Problem.invalid("the URL cannot be read; percent-encode its values").send(asked));
+    router.errorHandler(
+        404,
+        asked -> Problem.notFound("there is no such path; /openapi.yaml lists them").send(asked));
+    router.errorHandler(
+        405,
+        asked ->
+            new Problem(
+                    405,
+                    "method_not_allowed",
+                    "this path does not take that method; see /openapi.yaml")
+                .send(asked));
+  }
+
+  private void route(HttpMethod method, String path, Function<Call, Future<JsonObject>> operation) {
+    router
+        .route(method, ROOT + path)
+        .handler(
+            asked -> {
+              Call call = new Call(asked);
+              operation.apply(call).onSuccess(call::answer).onFailure(asked::fail);
+            });
+  }
+
+  private void fail(RoutingContext asked) {
+    Throwable cause =
+        asked.failure() instanceof CompletionException wrapper
+            ? wrapper.getCause()
+            : asked.failure();
+    if (!asked.response().ended() && !asked.response().closed()) {
+      problem(cause, asked.statusCode()).send(asked);
+    }
+  }
+
+  private Problem problem(@Nullable Throwable cause, int status) {
+    if (cause instanceof Problem problem) {
+      return problem;
+    } else if (status == 413) {
+      return new Problem(
+          413,
+          "too_large",
+          "the body is larger than " + (MAX_BODY_BYTES >> 10) + " KB; shorten it");
+    } else if (cause instanceof IllegalArgumentException) {
+      // The readers of core and of the store word these for the user.
+      return Problem.invalid(String.valueOf(cause.getMessage()));
+    } else if (cause instanceof StoreUnavailable) {
+      return new Problem(
+          503,
+          "store_unavailable",
+          "Redis is away (" + cause.getMessage() + "); try again when it is back");
+    } else if (cause instanceof Interventions.Postponed) {
+      return new Problem(
+          503,
+          "store_unavailable",
+          "Redis did not confirm this ("
+              + cause.getMessage()
+              + "); it takes effect when Redis is back");
+    } else if (status >= 400 && status < 500) {
+      return Problem.invalid("the request cannot be read; see /openapi.yaml");
+    }
+    faults.at(org.slf4j.event.Level.ERROR).setCause(cause).log("the API failed");
+    return new Problem(500, "internal_error", "the detector failed; its log has the cause");
+  }
+}

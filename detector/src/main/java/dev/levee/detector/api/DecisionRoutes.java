@@ -1,0 +1,276 @@
+package dev.levee.detector.api;
+
+import dev.levee.core.decision.Decision;
+import dev.levee.core.net.AddressRange;
+import dev.levee.core.yaml.Node;
+import dev.levee.core.yaml.Section;
+import dev.levee.core.yaml.Spelling;
+import dev.levee.core.yaml.Units;
+import dev.levee.detector.enforce.Interventions;
+import dev.levee.store.SharedDecisions;
+import io.vertx.core.Future;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** Lists, makes and lifts decisions. */
+final class DecisionRoutes {
+  private static final int MAX_REASON = 500;
+  private static final int MAX_LISTED = 100_000;
+
+  /** Anything wider than an IPv4 /8 or an IPv6 /16 is more likely a slip than a wish. */
+  private static final int WIDEST_V4_BITS = 96 + 8;
+
+  private static final int WIDEST_V6_BITS = 16;
+
+  private record Wish(
+      Decision.Action action,
+      String target,
+      long forMillis,
+      double factor,
+      String reason,
+      boolean force) {}
+
+  private record Lift(Decision.Action action, String target, String reason) {}
+
+  private record Selection(Decision.@Nullable Action action, @Nullable String scenario, int limit) {
+    boolean takes(Decision decision) {
+      return (action == null || action == decision.action())
+          && (scenario == null || scenario.equals(decision.scenario()));
+    }
+  }
+
+  private final Api.Parts parts;
+  private final Lookup lookup;
+  private final SharedDecisions shared;
+
+  DecisionRoutes(Api.Parts parts, Lookup lookup) {
+    this.parts = parts;
+    this.lookup = lookup;
+    shared = parts.store().decisions();
+  }
+
+  /** With Redis away this gives the last that were known, which are those that sidecars enforce. */
+  Future<JsonObject> list(Call call) {
+    Selection selection =
+        call.query(
+            query ->
+                new Selection(
+                    query.optional("action", DecisionRoutes::action),
+                    query.optional("scenario", Node::text),
+                    query.get("limit", node -> node.integer(1, MAX_LISTED), 1000)),
+            "action",
+            "scenario",
+            "limit");
+    Future<Void> refreshed =
+        parts.store().degraded() ? Future.failedFuture("away") : shared.refresh();
+    return refreshed.transform(
+        read ->
+            call.aside(
+                () -> {
+                  List<Decision> all =
+                      shared.table().list().stream().filter(selection::takes).toList();
+                  return JsonObject.of(
+                      "decisions",
+                          Shapes.decisions(
+                              all.subList(0, Math.min(all.size(), selection.limit)),
+                              parts.clock().millis()),
+                      "total", all.size(),
+                      "stale", read.failed());
+                }));
+  }
+
+  Future<JsonObject> add(Call call) {
+    Wish wish = Call.read(call.body(), this::wish);
+    Future<String> target =
+        wish.action == Decision.Action.BLOCK
+            ? blockable(wish)
+            : Future.succeededFuture(wish.target);
+    return target
+        .compose(
+            name ->
+                parts
+                    .interventions()
+                    .make(wish.action, name, wish.forMillis, wish.factor, wish.reason))
+        .map(
+            made -> {
+              if (made.changed()) {
+                call.created();
+              }
+              return JsonObject.of(
+                  "decision", Shapes.decision(made.decision(), parts.clock().millis()),
+                  "recorded", made.recorded(),
+                  "notes", new JsonArray(notes(made)));
+            });
+  }
+
+  Future<JsonObject> lift(Call call) {
+    Lift lift =
+        call.query(
+            query ->
+                new Lift(
+                    query.get("action", DecisionRoutes::action, Decision.Action.BLOCK),
+                    query.required("target", DecisionRoutes::target),
+                    query.get("reason", DecisionRoutes::reason, "")),
+            "action",
+            "target",
+            "reason");
+    return shared
+        .refresh()
+        .compose(current -> liftable(lift))
+        .compose(
+            target ->
+                parts
+                    .interventions()
+                    .lift(lift.action, target, lift.reason)
+                    .map(
+                        lifted -> {
+                          long nowMillis = parts.clock().millis();
+                          JsonObject answer =
+                              JsonObject.of(
+                                  "target",
+                                  target,
+                                  "lifted",
+                                  Shapes.decisions(lifted.decisions(), nowMillis),
+                                  "recorded",
+                                  lifted.recorded());
+                          AddressRange range =
+                              lift.action == Decision.Action.BLOCK
+                                  ? AddressRange.parse(target)
+                                  : null;
+                          Decision wider =
+                              range == null
+                                  ? null
+                                  : shared.blockOn(
+                                      range.first(), nowMillis, block -> covers(block, range));
+                          return wider == null
+                              ? answer
+                              : answer.put("still_blocked_by", Shapes.decision(wider, nowMillis));
+                        }));
+  }
+
+  private Wish wish(Node node) {
+    Section body = node.section("action", "target", "for", "factor", "reason", "force");
+    Decision.Action action = body.get("action", DecisionRoutes::action, Decision.Action.BLOCK);
+    boolean block = action == Decision.Action.BLOCK;
+    if (block && body.has("factor")) {
+      body.node("factor")
+          .reject("only a tightening has one; remove it, or set the action to tighten");
+    }
+    long forMillis = body.get("for", Node::millis, Units.HOUR);
+    double factor =
+        block ? 1 : body.get("factor", value -> value.parse(DecisionRoutes::factor), 0.5);
+    String reason = body.get("reason", DecisionRoutes::reason, "");
+    boolean force = body.get("force", Node::flag, false);
+    String target = body.required("target", DecisionRoutes::target);
+    return new Wish(action, block ? target : tier(target), forMillis, factor, reason, force);
+  }
+
+  private String tier(String name) {
+    List<String> tiers = parts.config().get().rules().tierNames();
+    if (!tiers.contains(name)) {
+      throw Problem.invalid("no tier is named '" + name + "'; " + Spelling.advice(name, tiers));
+    }
+    return name;
+  }
+
+  private Future<String> blockable(Wish wish) {
+    AddressRange range = AddressRange.parse(wish.target);
+    if (range != null
+        && !wish.force
+        && range.bits() < (range.first().isV4() ? WIDEST_V4_BITS : WIDEST_V6_BITS)) {
+      throw Problem.invalid(
+          range + " is a large part of the internet; narrow it, or add force if you mean it");
+    }
+    return client(wish.target);
+  }
+
+  /** What is in force can always be lifted, even if its key or tier has since been removed. */
+  private Future<String> liftable(Lift lift) {
+    AddressRange range = AddressRange.parse(lift.target);
+    String exact =
+        range == null || lift.action == Decision.Action.TIGHTEN ? lift.target : range.toString();
+    if (!shared.table().list(lift.action, exact).isEmpty()) {
+      return Future.succeededFuture(exact);
+    }
+    return lift.action == Decision.Action.BLOCK
+        ? client(lift.target)
+        : Future.succeededFuture(tier(lift.target));
+  }
+
+  /** A target as blocks name it. An IPv6 address stands for its network, as it does in limits. */
+  private Future<String> client(String target) {
+    AddressRange range = AddressRange.parse(target);
+    if (range != null) {
+      return Future.succeededFuture(
+          target.contains("/")
+              ? range.toString()
+              : parts.config().get().rules().clients().network(range.first()));
+    }
+    if (!target.matches("(key:|user[:=])\\S.*")) {
+      throw Problem.invalid(
+          "'"
+              + target
+              + "' cannot be blocked; give an address, a range like 203.0.113.0/24, key:NAME or user:NAME");
+    }
+    return lookup.identify(target);
+  }
+
+  private List<String> notes(Interventions.Made made) {
+    Decision decision = made.decision();
+    AddressRange range = AddressRange.parse(decision.target());
+    List<String> notes = new ArrayList<>();
+    if (!made.changed()) {
+      notes.add(
+          "An earlier manual decision lasts longer, and stands. To shorten it, lift it first.");
+    }
+    if (decision.action() == Decision.Action.TIGHTEN) {
+      if (shared.factor(decision.target(), parts.clock().millis()) < decision.factor()) {
+        notes.add(
+            "A stronger tightening is in force on this tier, and applies until it ends or is lifted.");
+      }
+    } else if (range != null && parts.config().get().rules().spares(range)) {
+      notes.add(
+          "This covers an internal address, a trusted proxy or one on never_block. A manual block applies to them all the same.");
+    }
+    return notes;
+  }
+
+  private static boolean covers(Decision block, AddressRange range) {
+    AddressRange blocked = AddressRange.parse(block.target());
+    return blocked != null && blocked.bits() <= range.bits();
+  }
+
+  private static Decision.Action action(Node node) {
+    return node.choice(Decision.Action.class);
+  }
+
+  private static String target(Node node) {
+    return shorterThan(256, node);
+  }
+
+  private static String reason(Node node) {
+    return shorterThan(MAX_REASON, node);
+  }
+
+  private static String shorterThan(int characters, Node node) {
+    if (node.text().length() > characters) {
+      throw node.mistake("this is longer than " + characters + " characters; shorten it");
+    }
+    return node.text();
+  }
+
+  private static double factor(String text) {
+    double factor =
+        text.matches("[0-9]{0,3}\\.?[0-9]{1,18}%?")
+            ? Double.parseDouble(text.replace("%", "")) / (text.endsWith("%") ? 100 : 1)
+            : 0;
+    if (factor < 0.01 || factor > 0.99) {
+      throw new IllegalArgumentException(
+          "'" + text + "' is not a share from 0.01 to 0.99; write it like 0.5 or 50%");
+    }
+    return factor;
+  }
+}

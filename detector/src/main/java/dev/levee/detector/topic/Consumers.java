@@ -1,0 +1,45 @@
+package dev.levee.detector.topic;
+
+import dev.levee.core.config.KafkaConfig;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import org.apache.kafka.clients.consumer.CloseOptions;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+
+/** Kafka consumers of bytes, which no malformed record can stop. */
+public final class Consumers {
+  private static final Map<String, String> DEFAULTS =
+      Map.of(
+          "allow.auto.create.topics", "false",
+          "default.api.timeout.ms", "5000",
+          "metadata.max.age.ms", "5000",
+          "metric.reporters", "",
+          "enable.metrics.push", "false");
+
+  private Consumers() {}
+
+  /**
+   * Throws if no broker's name resolves.
+   *
+   * @param fixed settings that the user's {@code kafka.properties} do not change
+   */
+  public static KafkaConsumer<byte[], byte[]> open(KafkaConfig kafka, Map<String, String> fixed) {
+    Map<String, Object> properties = new HashMap<>(kafka.clientProperties(DEFAULTS));
+    properties.remove("group.id");
+    properties.remove("group.instance.id");
+    properties.put("enable.auto.commit", "false");
+    // Scenarios write in transactions, and an aborted attack never happened.
+    properties.put("isolation.level", "read_committed");
+    properties.putAll(fixed);
+    return new KafkaConsumer<>(
+        properties, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+  }
+
+  /** Clears the thread's interrupt, with which the consumer could not leave its group. */
+  public static void close(KafkaConsumer<?, ?> consumer, Duration patience) {
+    Thread.interrupted();
+    consumer.close(CloseOptions.timeout(patience));
+  }
+}

@@ -1,0 +1,135 @@
+package dev.levee.detector.webhook;
+
+import dev.levee.core.config.KafkaConfig;
+import dev.levee.detector.topic.Consumers;
+import dev.levee.detector.topic.Worker;
+import dev.levee.host.Failure;
+import dev.levee.host.ThrottledLog;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecords;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.RebalanceInProgressException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Hands one topic's records to the courier in order, and commits only what it is done with. */
+final class Subscription implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Subscription.class);
+  private static final Duration POLL = Duration.ofMillis(200);
+  private static final long COMMIT_MILLIS = 5000;
+
+  private final KafkaConfig kafka;
+  private final String topic;
+  private final Map<String, String> settings;
+  private final Function<byte[], @Nullable Parcel> select;
+  private final Courier courier;
+  private final InstantSource clock;
+  private final ThrottledLog warnings = new ThrottledLog(LOG, 1, Duration.ofMinutes(5));
+  private final Worker worker;
+
+  /** For each partition that is held up, the retry that its first record waits for. */
+  private final Map<TopicPartition, Courier.Retry> retries = new HashMap<>();
+
+  private long committedMillis;
+
+  Subscription(
+      KafkaConfig kafka,
+      String topic,
+      String service,
+      Function<byte[], @Nullable Parcel> select,
+      Courier courier,
+      InstantSource clock) {
+    this.kafka = kafka;
+    this.topic = topic;
+    this.select = select;
+    this.courier = courier;
+    this.clock = clock;
+    settings =
+        Map.of(
+            "group.id", topic + ".webhook." + service,
+            // A new webhook misses nothing while it joins, and is spared the topic's past.
+            "auto.offset.reset", "by_duration:PT1M",
+            // So many of the slowest calls fit between two polls.
+            "max.poll.records", "20",
+            "max.poll.interval.ms", "300000",
+            "session.timeout.ms", "10000",
+            "heartbeat.interval.ms", "1000");
+    worker = new Worker("levee-webhook-" + topic, this::consume, this::failed);
+    worker.start();
+  }
+
+  private void consume() throws InterruptedException {
+    KafkaConsumer<byte[], byte[]> consumer = Consumers.open(kafka, settings);
+    try {
+      consumer.subscribe(List.of(topic));
+      while (worker.wanted()) {
+        consumer.resume(consumer.paused().stream().filter(this::isDue).toList());
+        ConsumerRecords<byte[], byte[]> records = consumer.poll(POLL);
+        boolean posted = false;
+        for (TopicPartition partition : records.partitions()) {
+          posted |= post(consumer, partition, records.records(partition));
+        }
+        if (!consumer.assignment().isEmpty()
+            && (posted || clock.millis() - committedMillis > COMMIT_MILLIS)) {
+          commit(consumer);
+        }
+      }
+    } finally {
+      Consumers.close(consumer, Duration.ofSeconds(1));
+    }
+  }
+
+  private boolean isDue(TopicPartition partition) {
+    Courier.Retry retry = retries.get(partition);
+    return retry == null || retry.dueMillis() <= clock.millis();
+  }
+
+  /** Tells whether any record was for the webhook. */
+  private boolean post(
+      KafkaConsumer<byte[], byte[]> consumer,
+      TopicPartition partition,
+      List<ConsumerRecord<byte[], byte[]>> records)
+      throws InterruptedException {
+    boolean any = false;
+    for (ConsumerRecord<byte[], byte[]> record : records) {
+      Parcel parcel = record.value() == null ? null : select.apply(record.value());
+      if (parcel != null) {
+        any = true;
+        Courier.Retry retry = courier.attempt(parcel, retries.remove(partition));
+        if (retry != null) {
+          retries.put(partition, retry);
+          consumer.seek(partition, record.offset());
+          consumer.pause(List.of(partition));
+          break;
+        }
+      }
+    }
+    return any;
+  }
+
+  private void commit(KafkaConsumer<byte[], byte[]> consumer) {
+    try {
+      consumer.commitSync();
+      committedMillis = clock.millis();
+    } catch (RebalanceInProgressException | org.apache.kafka.common.errors.TimeoutException e) {
+      LOG.debug("The next commit will cover this one", e);
+    }
+  }
+
+  private void failed(Exception cause) {
+    warnings.warn("the webhook cannot read the topic {}: {}", topic, Failure.reason(cause));
+  }
+
+  @Override
+  public void close() {
+    worker.close();
+  }
+}

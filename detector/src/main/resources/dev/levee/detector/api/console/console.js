@@ -1,0 +1,110 @@
+// Signs in, and refreshes the page once a second.
+
+import { call, forgetToken, hasToken, setToken, takeTokenFromLink } from './api.js';
+import { drawChart } from './chart.js';
+import { showAttacks, showClients, showDecisions } from './lists.js';
+import { byId, count, make, plain } from './text.js';
+
+const REFRESH_MILLIS = 1000;
+const CHART_SECONDS = 120;
+const RATE_SECONDS = 5;
+
+let timer;
+let latest = 0;
+
+function showSignIn(error = '') {
+  byId('sign-in').hidden = false;
+  byId('sign-in-error').textContent = plain(error);
+  for (const id of ['console', 'sign-out', 'banner']) byId(id).hidden = true;
+  byId('health').replaceChildren();
+  byId('token').focus();
+}
+
+function showBanner(text) {
+  Object.assign(byId('banner'), { textContent: plain(text), hidden: !text });
+}
+
+function showStatus(status) {
+  byId('sign-in').hidden = true;
+  byId('console').hidden = byId('sign-out').hidden = false;
+  byId('service').textContent = plain(status.service);
+  document.title = plain(`${status.service} · Levee`);
+  byId('blocks').textContent = count(status.blocks);
+  byId('tightenings').textContent = count(status.tightenings);
+  byId('health').replaceChildren(
+    status.mode === 'enforce' ? make('li', 'Enforcing') : make('li.warn', 'Only observing'),
+    status.detecting ? make('li', 'Detecting') : make('li.bad', 'Not detecting'),
+    status.redis ? make('li', 'Redis connected') : make('li.bad', 'Redis away'));
+  showBanner([
+    !status.redis && 'Redis is away. Known decisions stay in force, and none can be made or lifted.',
+    !status.detecting && `No attacks are found while the detector is ${status.status}.`,
+  ].filter(Boolean).join(' '));
+}
+
+function showTraffic(traffic, attacks) {
+  for (const kind of ['allowed', 'refused']) {
+    const sum = traffic?.seconds.slice(-RATE_SECONDS).reduce((total, second) => total + second[kind], 0);
+    const rate = sum / RATE_SECONDS;
+    byId(kind).textContent = traffic ? count(rate < 10 ? rate : Math.round(rate)) : '–';
+  }
+  if (traffic) drawChart(byId('chart'), traffic.seconds, attacks);
+  else byId('chart').replaceChildren();
+}
+
+async function load() {
+  const status = await call('GET', 'status');
+  return Promise.all([
+    status,
+    status.redis ? call('GET', 'traffic', { seconds: CHART_SECONDS }).catch(() => null) : null,
+    call('GET', 'decisions', { limit: 200 }),
+    call('GET', 'attacks', { limit: 50 }),
+    call('GET', 'clients', { limit: 8 }),
+  ]);
+}
+
+async function refresh() {
+  clearTimeout(timer);
+  const turn = ++latest;
+  if (!hasToken()) return showSignIn();
+  if (document.hidden) return;
+  try {
+    const [status, traffic, decisions, attacks, clients] = await load();
+    if (turn !== latest) return;
+    byId('console').classList.remove('stale');
+    showStatus(status);
+    showTraffic(traffic, attacks.attacks);
+    showDecisions(decisions);
+    showAttacks(attacks);
+    showClients(clients);
+  } catch (error) {
+    if (turn !== latest) return;
+    if (error.status === 401 || error.status === 403) {
+      forgetToken();
+      return showSignIn(error.status === 401 ? 'That is not the token.' : error.message);
+    }
+    byId('console').classList.add('stale');
+    byId('health').replaceChildren(make('li.bad', 'No answer'));
+    showBanner(`${error.message} What is shown may be out of date.`);
+  }
+  timer = setTimeout(refresh, REFRESH_MILLIS);
+}
+
+function start() {
+  takeTokenFromLink();
+  refresh();
+}
+
+byId('sign-in').addEventListener('submit', (event) => {
+  event.preventDefault();
+  setToken(byId('token').value);
+  byId('token').value = '';
+  refresh();
+});
+byId('sign-out').addEventListener('click', () => {
+  forgetToken();
+  location.reload();
+});
+addEventListener('changed', refresh);
+addEventListener('hashchange', start);
+document.addEventListener('visibilitychange', () => hasToken() && refresh());
+start();

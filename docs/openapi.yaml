@@ -1,0 +1,414 @@
+openapi: 3.1.0
+info:
+  title: Levee
+  version: "1"
+  summary: Operates one service that Levee protects.
+  description: >-
+    Each detector serves this API on `detector.listen`. Answers may gain members; ignore those that
+    you do not know. An unknown member of a request is a mistake.
+  license: { name: Apache-2.0, identifier: Apache-2.0 }
+servers:
+  - url: http://127.0.0.1:9181
+security:
+  - token: []
+
+paths:
+  /api/v1/status:
+    get:
+      operationId: status
+      summary: What this detector is doing
+      responses:
+        "200":
+          description: The detector's state.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [service, version, config, time, mode, detecting, status, redis, tiers, blocks, tightenings]
+                properties:
+                  service: { type: string }
+                  version: { type: string }
+                  config: { type: string, description: The digest of the config in use. }
+                  time: { $ref: "#/components/schemas/Time" }
+                  mode: { type: string, enum: [enforce, observe] }
+                  detecting: { type: boolean }
+                  status: { type: string, description: "What it is doing or waiting for, in words." }
+                  redis: { type: boolean, description: Whether Redis answers. }
+                  tiers: { type: array, items: { type: string } }
+                  blocks: { type: integer }
+                  tightenings: { type: integer }
+        default: { $ref: "#/components/responses/Problem" }
+
+  /api/v1/traffic:
+    get:
+      operationId: traffic
+      summary: Requests a second, across all pods
+      parameters:
+        - { name: seconds, in: query, schema: { type: integer, minimum: 1, maximum: 300, default: 60 } }
+      responses:
+        "200":
+          description: The last whole seconds, oldest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [seconds]
+                properties:
+                  seconds:
+                    type: array
+                    items:
+                      type: object
+                      required: [time, allowed, refused]
+                      properties:
+                        time: { $ref: "#/components/schemas/Time" }
+                        allowed: { type: integer }
+                        refused: { type: integer }
+        default: { $ref: "#/components/responses/Problem" }
+
+  /api/v1/decisions:
+    get:
+      operationId: listDecisions
+      summary: The blocks and tightenings in force
+      parameters:
+        - { name: action, in: query, schema: { $ref: "#/components/schemas/Action" } }
+        - { name: scenario, in: query, schema: { type: string } }
+        - { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 100000, default: 1000 } }
+      responses:
+        "200":
+          description: The newest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [decisions, total, stale]
+                properties:
+                  decisions: { type: array, items: { $ref: "#/components/schemas/Decision" } }
+                  total: { type: integer, description: "How many there are, before the limit." }
+                  stale: { type: boolean, description: "Redis is away, and these are the last that were known." }
+        default: { $ref: "#/components/responses/Problem" }
+    post:
+      operationId: addDecision
+      summary: Block a client or tighten a tier
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [target]
+              properties:
+                action: { type: string, enum: [block, tighten], default: block }
+                target:
+                  type: string
+                  maxLength: 256
+                  description: "An address, a range, `key:NAME` or `user:NAME`; for a tightening, a tier."
+                for: { type: string, default: 1h, description: "A duration like `30s`, `10m` or `7d`." }
+                factor:
+                  type: [number, string]
+                  default: 0.5
+                  description: "What a tightening multiplies rates by: 0.01 to 0.99, or a percentage like `25%`."
+                reason: { type: string, maxLength: 500 }
+                force: { type: boolean, default: false, description: Allows a range wider than an IPv4 /8 or an IPv6 /16. }
+            example: { target: 203.0.113.7, for: 2h, reason: Scrapes the catalogue }
+      responses:
+        "201":
+          description: The decision is in force.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Made" } } }
+        "200":
+          description: An earlier manual decision lasts longer, and nothing has changed.
+          content: { application/json: { schema: { $ref: "#/components/schemas/Made" } } }
+        default: { $ref: "#/components/responses/Problem" }
+    delete:
+      operationId: liftDecisions
+      summary: Lift every decision of one action on one target
+      parameters:
+        - { name: action, in: query, schema: { type: string, enum: [block, tighten], default: block } }
+        - { name: target, in: query, required: true, schema: { type: string, maxLength: 256 } }
+        - { name: reason, in: query, schema: { type: string, maxLength: 500 } }
+      responses:
+        "200":
+          description: None is in force on the target any more.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [target, lifted, recorded]
+                properties:
+                  target: { type: string }
+                  lifted: { type: array, items: { $ref: "#/components/schemas/Decision" } }
+                  recorded: { $ref: "#/components/schemas/Recorded" }
+                  still_blocked_by:
+                    $ref: "#/components/schemas/Decision"
+                    description: A block on a range around the target.
+        default: { $ref: "#/components/responses/Problem" }
+
+  /api/v1/attacks:
+    get:
+      operationId: listAttacks
+      summary: The latest attacks, manual decisions and lifts
+      parameters:
+        - { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 10000, default: 100 } }
+        - { name: target, in: query, description: As records name it., schema: { type: string } }
+        - name: after
+          in: query
+          description: Only what came after the record with this id. An id that is not known leaves nothing out.
+          schema: { type: string }
+      responses:
+        "200":
+          description: The newest first.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [attacks]
+                properties:
+                  attacks: { type: array, items: { $ref: "#/components/schemas/Record" } }
+        default: { $ref: "#/components/responses/Problem" }
+
+  /api/v1/clients:
+    get:
+      operationId: mostLimitedClients
+      summary: The clients that limits and filters refused most
+      parameters:
+        - { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 1000, default: 20 } }
+      responses:
+        "200":
+          description: The most refused first.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [minutes, clients]
+                properties:
+                  minutes: { type: integer, description: How far back the counts reach. }
+                  clients:
+                    type: array
+                    items:
+                      type: object
+                      description: All but `client` and `refusals` describe the latest refusal.
+                      required: [client, refusals, time, address, method, path]
+                      properties:
+                        client: { type: string }
+                        refusals: { type: integer }
+                        time: { $ref: "#/components/schemas/Time" }
+                        address: { type: string }
+                        method: { type: string }
+                        path: { type: string }
+                        tier: { type: string }
+                        limit: { type: string }
+                        filter: { type: string }
+        default: { $ref: "#/components/responses/Problem" }
+
+  /api/v1/usage:
+    parameters:
+      - name: client
+        in: query
+        required: true
+        description: >-
+          An address, `key:NAME`, `user:NAME`, `org:NAME`, `role:NAME`, `global`, or a value like
+          `json.email=ann@example.com`. Join several with commas for limits that count by a combination.
+        schema: { type: string }
+    get:
+      operationId: showUsage
+      summary: One client's usage, and why it is refused
+      responses:
+        "200": { $ref: "#/components/responses/Usage" }
+        default: { $ref: "#/components/responses/Problem" }
+    delete:
+      operationId: resetUsage
+      summary: Forget one client's own usage and penalties
+      description: Shared allowances and blocks stay.
+      responses:
+        "200": { $ref: "#/components/responses/Usage" }
+        default: { $ref: "#/components/responses/Problem" }
+
+  /api/v1/keys:
+    get:
+      operationId: listKeys
+      summary: The known API keys
+      responses:
+        "200":
+          description: Those of the config, then those that were added here.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [keys]
+                properties:
+                  keys: { type: array, items: { $ref: "#/components/schemas/Key" } }
+        default: { $ref: "#/components/responses/Problem" }
+    post:
+      operationId: addKey
+      summary: Add a key
+      description: Needs a `name`. With neither `key` nor `sha256`, a key is made, and only this answer holds it.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/KeySettings" }
+            example: { name: acme, plan: pro, scopes: [reports] }
+      responses:
+        "201": { $ref: "#/components/responses/Key" }
+        default: { $ref: "#/components/responses/Problem" }
+
+  /api/v1/keys/{name}:
+    parameters:
+      - { name: name, in: path, required: true, schema: { type: string } }
+    get:
+      operationId: showKey
+      summary: One key
+      responses:
+        "200": { $ref: "#/components/responses/Key" }
+        default: { $ref: "#/components/responses/Problem" }
+    patch:
+      operationId: changeKey
+      summary: Change a key that was added here
+      description: A member replaces the key's own, and a null removes it. Usage stays.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/KeySettings" }
+            example: { plan: business, expires: null }
+      responses:
+        "200": { $ref: "#/components/responses/Key" }
+        default: { $ref: "#/components/responses/Problem" }
+    delete:
+      operationId: removeKey
+      summary: Remove a key that was added here
+      responses:
+        "200": { $ref: "#/components/responses/Key" }
+        default: { $ref: "#/components/responses/Problem" }
+
+components:
+  securitySchemes:
+    token: { type: http, scheme: bearer, description: The config's `detector.token`. }
+
+  responses:
+    Problem:
+      description: An RFC 9457 problem.
+      content:
+        application/problem+json:
+          schema:
+            type: object
+            required: [title, status, code, detail]
+            properties:
+              title: { type: string }
+              status: { type: integer, enum: [400, 401, 403, 404, 405, 409, 413, 500, 503] }
+              code:
+                type: string
+                enum: [invalid_request, unauthorized, api_closed, not_found, method_not_allowed, conflict, too_large, internal_error, store_unavailable]
+              detail: { type: string, description: "The cause, then the mend." }
+    Key:
+      description: The key.
+      content: { application/json: { schema: { $ref: "#/components/schemas/Key" } } }
+    Usage:
+      description: What is known of the client now.
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [client, refused, reasons, notes, limits, attacks]
+            properties:
+              client: { type: string, description: As decisions and events name it. }
+              refused: { type: boolean, description: Whether there are any reasons. }
+              reasons: { type: array, items: { type: string }, description: "What refuses it now, in words." }
+              notes: { type: array, items: { type: string } }
+              block: { $ref: "#/components/schemas/Decision" }
+              attacks: { type: array, items: { $ref: "#/components/schemas/Record" }, description: The last ten on this target. }
+              limits:
+                type: array
+                items:
+                  type: object
+                  required: [limit, per, terms, amount, used, remaining, reset_seconds, wait_seconds, shadow, shared]
+                  properties:
+                    limit: { type: string }
+                    per: { type: string }
+                    terms: { type: string, description: "What it allows, in words." }
+                    amount: { type: integer }
+                    used: { type: integer }
+                    remaining: { type: integer }
+                    reset_seconds: { type: integer }
+                    wait_seconds: { type: integer, description: Until a request fits; 0 if one does now. }
+                    shadow: { type: boolean }
+                    shared: { type: boolean, description: "Others use it too, so a reset leaves it alone." }
+
+  schemas:
+    Time: { type: string, format: date-time }
+    Action: { type: string, enum: [block, tighten] }
+    Recorded:
+      type: boolean
+      description: Whether the action is on the attack topic yet. It is in force either way.
+    Decision:
+      type: object
+      required: [action, target, scenario, since, until, seconds_left, reason]
+      properties:
+        action: { $ref: "#/components/schemas/Action" }
+        target: { type: string }
+        scenario: { type: string, description: "A scenario's name, `manual`, `filter`, `block_after` or `bad_keys`." }
+        since: { $ref: "#/components/schemas/Time" }
+        until: { $ref: "#/components/schemas/Time" }
+        seconds_left: { type: integer }
+        factor: { type: number, description: Only a tightening has one. }
+        reason: { type: string, description: "The evidence in words, or an operator's note. It may quote a client." }
+    Made:
+      type: object
+      required: [decision, recorded, notes]
+      properties:
+        decision: { $ref: "#/components/schemas/Decision" }
+        recorded: { $ref: "#/components/schemas/Recorded" }
+        notes: { type: array, items: { type: string } }
+    Record:
+      type: object
+      description: A record of the attack topic. A lift has only the required members.
+      required: [id, kind, time, action, target, reason]
+      properties:
+        id: { type: string }
+        kind: { type: string, enum: [attack, manual, lift] }
+        time: { $ref: "#/components/schemas/Time" }
+        action: { $ref: "#/components/schemas/Action" }
+        target: { type: string }
+        reason: { type: string }
+        scenario: { type: string }
+        until: { $ref: "#/components/schemas/Time" }
+        factor: { type: number }
+        enforced: { type: boolean, description: False for an attack that was only observed or was held back. }
+        evidence: { type: object }
+    Override:
+      type: object
+      required: [limit, amount]
+      properties:
+        limit: { type: string, description: The name of a limit in the config. }
+        amount: { type: integer, minimum: 0 }
+        until: { type: string }
+    Key:
+      type: object
+      required: [name, sha256, scopes, overrides, source]
+      properties:
+        name: { type: string }
+        key: { type: string, description: Only in the answer that made it. }
+        sha256: { type: string }
+        source: { type: string, enum: [config, api] }
+        plan: { type: string }
+        org: { type: string }
+        scopes: { type: array, items: { type: string } }
+        expires: { $ref: "#/components/schemas/Time" }
+        blocked_until: { $ref: "#/components/schemas/Time" }
+        reset_day: { type: integer }
+        overrides: { type: array, items: { $ref: "#/components/schemas/Override" } }
+    KeySettings:
+      type: object
+      description: Dates are like `2027-01-31` or `2027-01-31T12:00:00Z`.
+      properties:
+        name: { type: string, pattern: "^[A-Za-z0-9_.-]{1,64}$" }
+        key: { type: string, description: A key of your own. Only its digest is kept. }
+        sha256: { type: string, description: The digest of a key of your own. }
+        rotate: { type: boolean, description: "In a change: makes a new key, and the old one stops working." }
+        source: { type: string, description: "Ignored, so that a listed key can be posted again." }
+        plan: { type: [string, "null"] }
+        org: { type: [string, "null"] }
+        scopes: { type: [array, "null"], items: { type: string } }
+        expires: { type: [string, "null"] }
+        blocked_until: { type: [string, "null"] }
+        reset_day: { type: [integer, "null"], minimum: 1, maximum: 31 }
+        overrides: { type: [array, "null"], items: { $ref: "#/components/schemas/Override" } }
