@@ -2,6 +2,7 @@ package dev.levee.cli;
 
 import dev.levee.cli.explain.ExplainCommand;
 import dev.levee.cli.replay.ReplayCommand;
+import dev.levee.detector.DetectorCommand;
 import dev.levee.host.Commands;
 import dev.levee.host.Failure;
 import dev.levee.sidecar.SidecarCommand;
@@ -16,6 +17,7 @@ import picocli.CommandLine.Command;
     synopsisSubcommandLabel = "COMMAND",
     subcommands = {
       SidecarCommand.class,
+      DetectorCommand.class,
       ReplayCommand.class,
       CheckCommand.class,
       ExplainCommand.class,

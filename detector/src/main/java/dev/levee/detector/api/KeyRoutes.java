@@ -171,7 +171,7 @@ final class KeyRoutes {
     return keys.stream().filter(key -> key.name().equals(name)).findFirst();
   }
 
-  /** In the form that the config's {@code keys} take. */
+  /** In the form that a key takes in the config. */
   private static JsonObject json(ApiKey key) {
     JsonObject json =
         new JsonObject()

@@ -21,12 +21,16 @@ import java.util.function.Function;
  */
 public final class Interventions {
   /**
+   * What came of a block or a tightening.
+   *
    * @param decision the new one, or an earlier manual one that outlasts it
    * @param recorded whether Kafka has the record yet
    */
   public record Made(Decision decision, boolean changed, boolean recorded) {}
 
   /**
+   * What came of a lift.
+   *
    * @param decisions those that were in force
    */
   public record Lifted(List<Decision> decisions, boolean recorded) {}
@@ -39,6 +43,8 @@ public final class Interventions {
   private final Map<String, Counter> counts = new HashMap<>();
 
   /**
+   * Counts each action in the registry.
+   *
    * @param topic records an action, and tells whether that is done yet
    */
   public Interventions(

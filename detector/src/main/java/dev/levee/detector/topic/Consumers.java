@@ -1,12 +1,12 @@
 package dev.levee.detector.topic;
 
 import dev.levee.core.config.KafkaConfig;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 
 /** Kafka consumers of bytes, which no malformed record can stop. */
 public final class Consumers {
