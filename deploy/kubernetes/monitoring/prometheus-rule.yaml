@@ -1,0 +1,134 @@
+# A copy of dashboards/prometheus/alerts.yaml, which a test keeps equal. Make changes there first.
+apiVersion: monitoring.coreos.com/v1
+kind: PrometheusRule
+metadata:
+  name: levee
+spec:
+  groups:
+    - name: levee-traffic
+      rules:
+        - alert: LeveeHighRejectionRatio
+          expr: |
+            sum by (namespace, service, tier) (rate(levee_requests_total{outcome!~"allowed|exempt"}[5m]))
+              / (sum by (namespace, service, tier) (rate(levee_requests_total[5m])) > 1)
+              > 0.25
+          for: 10m
+          labels: { severity: warning }
+          annotations:
+            summary: "{{ $labels.service }} refuses {{ $value | humanizePercentage }} of requests on tier {{ $labels.tier }}"
+            runbook: docs/runbook.md#leveehighrejectionratio
+
+        - alert: LeveeAttackInProgress
+          expr: sum by (namespace, service, scenario, action) (increase(levee_attacks_total[5m])) > 0
+          labels: { severity: info }
+          annotations:
+            summary: "{{ $labels.scenario }} was found on {{ $labels.service }} in the last five minutes"
+            runbook: docs/runbook.md#leveeattackinprogress
+
+        - alert: LeveeTierTightenedForLong
+          expr: min by (namespace, service, tier) (levee_tightening_factor) < 1
+          for: 30m
+          labels: { severity: warning }
+          annotations:
+            summary: "Tier {{ $labels.tier }} of {{ $labels.service }} is still held to {{ $value | humanizePercentage }} of its rates"
+            runbook: docs/runbook.md#leveetiertightenedforlong
+
+        # Blocks that sidecars make are outside the detector's cap, so the second half holds them to its default.
+        - alert: LeveeRunawayBlocking
+          expr: |
+            sum by (namespace, service) (increase(levee_blocks_capped_total[5m])) > 0
+              or
+            max by (namespace, service) (levee_decisions{action="block"})
+              - max by (namespace, service) (levee_decisions{action="block"} offset 5m)
+              > 5000
+          labels: { severity: critical }
+          annotations:
+            summary: "{{ $labels.service }} is blocking clients at a runaway rate"
+            runbook: docs/runbook.md#leveerunawayblocking
+
+        - alert: LeveeOneAddressCarriesMostTraffic
+          expr: avg by (namespace, service) (avg_over_time(levee_busiest_address_ratio[5m])) > 0.5
+          for: 15m
+          labels: { severity: warning }
+          annotations:
+            summary: "One address sends {{ $value | humanizePercentage }} of the requests to {{ $labels.service }}"
+            runbook: docs/runbook.md#leveeoneaddresscarriesmosttraffic
+
+    - name: levee-health
+      rules:
+        # A share of the time, so that a Redis that comes and goes counts too.
+        - alert: LeveeRedisDegraded
+          expr: count by (namespace, service) (avg_over_time(levee_store_degraded[2m]) > 0.25)
+          for: 2m
+          labels: { severity: critical }
+          annotations:
+            summary: "Redis is away for {{ $value }} of the instances of {{ $labels.service }}"
+            runbook: docs/runbook.md#leveeredisdegraded
+
+        - alert: LeveeKafkaDegraded
+          expr: count by (namespace, service) (levee_kafka_degraded == 1)
+          for: 5m
+          labels: { severity: warning }
+          annotations:
+            summary: "Kafka is away for {{ $value }} of the sidecars of {{ $labels.service }}"
+            runbook: docs/runbook.md#leveekafkadegraded
+
+        - alert: LeveeEventsDropped
+          expr: sum by (namespace, service) (rate(levee_events_dropped_total[2m])) > 0
+          for: 5m
+          labels: { severity: warning }
+          annotations:
+            summary: "{{ $labels.service }} keeps losing events, so attacks may go unseen"
+            runbook: docs/runbook.md#leveeeventsdropped
+
+        # A service should have a detector if its sidecars send events, or if it had one within the hour.
+        - alert: LeveeDetectorDown
+          expr: |
+            (
+              group by (namespace, service) (levee_events_sent_total > 0)
+                or group by (namespace, service) (last_over_time(levee_detector_consuming[1h]))
+            )
+              unless on (namespace, service) levee_detector_consuming == 1
+          for: 3m
+          labels: { severity: critical }
+          annotations:
+            summary: "No detector is reading the events of {{ $labels.service }}"
+            runbook: docs/runbook.md#leveedetectordown
+
+        # An instance that is stuck reads nothing, so its lag in seconds is 0 while records pile up.
+        - alert: LeveeDetectorLagging
+          expr: |
+            max by (namespace, service) (levee_detector_lag_seconds) > 30
+              or sum by (namespace, service) (levee_detector_lag_records) > 100000
+          for: 5m
+          labels: { severity: warning }
+          annotations:
+            summary: "The detector of {{ $labels.service }} is behind, so blocks come late"
+            runbook: docs/runbook.md#leveedetectorlagging
+
+        - alert: LeveeConfigReloadFailed
+          expr: count by (namespace, service) (levee_config_stale == 1)
+          for: 2m
+          labels: { severity: critical }
+          annotations:
+            summary: "The config of {{ $labels.service }} was refused, and new pods cannot start with it"
+            runbook: docs/runbook.md#leveeconfigreloadfailed
+
+        - alert: LeveeConfigsDiffer
+          expr: count by (namespace, service) (count by (namespace, service, digest) (levee_config_info)) > 1
+          for: 15m
+          labels: { severity: warning }
+          annotations:
+            summary: "{{ $labels.service }} runs on {{ $value }} different configs"
+            runbook: docs/runbook.md#leveeconfigsdiffer
+
+        - alert: LeveeSourceUnreadable
+          expr: |
+            count by (namespace, service) (
+              levee_address_lists_failing > 0 or levee_jwks_failing > 0 or levee_certificate_failing > 0
+            )
+          for: 15m
+          labels: { severity: warning }
+          annotations:
+            summary: "{{ $labels.service }} cannot read an address list, its JWT keys or its certificate"
+            runbook: docs/runbook.md#leveesourceunreadable
