@@ -3,6 +3,7 @@
 import http.client
 import os
 import re
+import resource
 import shutil
 import socket
 import subprocess
@@ -118,6 +119,8 @@ class Lab:
         self.proxies = {}
         self.folder = Path(tempfile.mkdtemp(prefix="levee-bench-"))
         os.sched_setaffinity(0, {self.load_core})
+        most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
 
     def __enter__(self):
         try:

@@ -1,9 +1,12 @@
 """What is measured. Each part prints one table."""
 
+import contextlib
+import socket
+import time
 from statistics import median
 
 from . import load, proxies, transfer
-from .lab import Redis
+from .lab import BenchError, Redis
 from .proxies import HAPROXY, LUA, NGINX, ON_REDIS, Levee
 
 
@@ -13,10 +16,10 @@ def table(title, heads, rows):
         print(f"| {' | '.join(row)} |", flush=True)
 
 
-def alternate(lab, servers, measure):
+def alternate(lab, servers, measure, rounds=None):
     """Each round visits every server, so a slow spell of the machine hits them all alike."""
     results = {server.name: [] for server in servers}
-    for number in range(lab.options.rounds):
+    for number in range(rounds or lab.options.rounds):
         for server in servers if number % 2 == 0 else reversed(servers):
             results[server.name].append(measure(server))
     return results
@@ -130,39 +133,69 @@ def bodies(lab):
     app.shutdown()
 
 
+def connections(lab):
+    """memory for clients that are idle, and for clients that do not read"""
+    app = transfer.start_app()
+
+    def row(name, count, request, port):
+        levee = Levee(lab, name, app=port)
+        before = levee.megabytes()
+        with contextlib.ExitStack() as clients:
+            for number in range(count):
+                client = clients.enter_context(socket.create_connection(("127.0.0.1", levee.port), 10))
+                client.sendall(request % number)
+                if client.recv(12) != b"HTTP/1.1 200":
+                    raise BenchError(f"{name}: a request was refused")
+            time.sleep(2)
+            after = levee.megabytes()
+        levee.stop()
+        return [f"{count:,} {name}", f"{before:.0f}", f"{after:.0f}"]
+
+    head = b" HTTP/1.1\r\nHost: bench\r\nX-Forwarded-For: 2001:db8:%x::1\r\n\r\n"
+    cases = [("idle connections", 5000, b"GET /" + head, lab.app.port), ("stalled downloads", 200, b"GET /large" + head, app.server_port)]
+    table("Connections", ["Clients", "Resident MB before", "With them"], (row(*case) for case in cases if lab.wants(case[0])))
+    app.shutdown()
+
+
 def growth(lab):
     """CPU and memory with ten times the clients, tiers and blocks"""
     proxies.stop_all(lab)
+    # The rows run one after another, so each is set against nginx as it runs at that time.
+    yardstick = proxies.ALL[NGINX](lab, NGINX)
 
-    def row(name, clients=load.CLIENTS, tiers=0, blocks=0, shared=False):
+    def row(name, clients=load.CLIENTS, tiers=0, blocks=0, shared=False, more="", warmup=0):
         redis = Redis(lab) if shared or blocks else None
         rules = "".join(f"  - {{ name: t{n}, match: GET /items/{n}, limits: [1000/1m per ip] }}\n" for n in range(tiers))
-        levee = Levee(lab, name, redis=redis, more="tiers:\n" + rules if tiers else "")
-
+        levee = Levee(lab, name, redis=redis, more="tiers:\n" + rules if tiers else more)
         if blocks:
             levee.block(lab, blocks)
 
-        def measure(seconds):
-            return load.saturate(lab, levee, seconds, clients, max(1, tiers))
+        def measure(proxy, seconds=lab.options.seconds):
+            return load.saturate(lab, proxy, seconds, clients if proxy is levee else load.CLIENTS, max(1, tiers))
 
-        seen = measure(lab.options.warmup).requests
+        seen = measure(levee, max(warmup, lab.options.warmup)).requests
         while seen < clients:
-            seen += measure(lab.options.seconds).requests
-        usual = middle([measure(lab.options.seconds) for _ in range(min(3, lab.options.rounds))])
-        cells = [name, f"{usual.per_second:,.0f}", f"{usual.cpu_micros:.1f}", f"{levee.megabytes():.0f}"]
+            seen += measure(levee).requests
+        results = alternate(lab, [levee, yardstick], measure, min(3, lab.options.rounds))
+        usual = middle(results[name])
+        cells = [name, f"{usual.cpu_micros:.1f}", f"{usual.cpu_micros / middle(results[NGINX]).cpu_micros:.2f}×"]
+        cells.append(f"{levee.megabytes():.0f}")
         cells += [f"{usual.redis_micros:.1f}", f"{redis.megabytes():.0f}"] if redis else ["", ""]
         for server in filter(None, (levee, redis)):
             server.stop()
         return cells
 
     cases = {
-        **{f"{count:,} clients in memory": {"clients": count} for count in (100_000, 1_000_000)},
+        "100,000 clients in memory": {"clients": 100_000},
+        "1,000,000 clients in memory, at the default cap": {"clients": 1_000_000},
+        "1,000,000 clients in memory, all kept": {"clients": 1_000_000, "more": "memory: { max_subjects: 2000000 }\n"},
+        "10,000 clients on Redis, busy for a whole window": {"shared": True, "warmup": 60},
         **{f"{count:,} clients on Redis": {"clients": count, "shared": True} for count in (100_000, 1_000_000)},
-        **{f"{count:,} tiers": {"tiers": count} for count in (100, 1000)},
-        **{f"{count:,} blocks": {"blocks": count} for count in (10_000, 100_000)},
+        **{f"{count:,} tiers, in memory": {"tiers": count} for count in (100, 1000)},
+        **{f"{count:,} blocks, on Redis": {"blocks": count} for count in (10_000, 100_000)},
     }
     rows = (row(name, **case) for name, case in cases.items() if lab.wants(name))
-    table("Growth", ["State", "Requests/s", "CPU µs", "Resident MB", "Redis CPU µs", "Redis MB"], rows)
+    table("Growth", ["State", "CPU µs", "Of nginx's", "Resident MB", "Redis CPU µs", "Redis MB"], rows)
 
 
-ALL = {part.__name__: part for part in (throughput, latency, flood, start, bodies, growth)}
+ALL = {part.__name__: part for part in (throughput, latency, flood, start, bodies, connections, growth)}

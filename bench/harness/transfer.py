@@ -1,5 +1,6 @@
 """An app and a client that move a large body each way, and check that it arrives whole."""
 
+import contextlib
 import http.client
 import http.server
 import random
@@ -32,7 +33,8 @@ class _App(http.server.BaseHTTPRequestHandler):
         self.send_response(200)
         self.end_headers()
         if self.path == "/large":
-            self.wfile.writelines(_pieces())
+            with contextlib.suppress(ConnectionError):
+                self.wfile.writelines(_pieces())
 
     def do_PUT(self):
         checksum = _read(self.rfile)
@@ -45,7 +47,7 @@ class _App(http.server.BaseHTTPRequestHandler):
 
 
 def start_app():
-    app = http.server.HTTPServer(("127.0.0.1", 0), _App)
+    app = http.server.ThreadingHTTPServer(("127.0.0.1", 0), _App)
     threading.Thread(target=app.serve_forever, daemon=True).start()
     return app
 
