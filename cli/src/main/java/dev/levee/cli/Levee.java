@@ -1,6 +1,8 @@
 package dev.levee.cli;
 
+import dev.levee.cli.demo.DemoCommand;
 import dev.levee.cli.explain.ExplainCommand;
+import dev.levee.cli.local.UpCommand;
 import dev.levee.cli.replay.ReplayCommand;
 import dev.levee.detector.DetectorCommand;
 import dev.levee.host.Commands;
@@ -16,6 +18,8 @@ import picocli.CommandLine.Command;
     description = "Rate limiting and attack detection for HTTP services.",
     synopsisSubcommandLabel = "COMMAND",
     subcommands = {
+      DemoCommand.class,
+      UpCommand.class,
       SidecarCommand.class,
       DetectorCommand.class,
       ReplayCommand.class,

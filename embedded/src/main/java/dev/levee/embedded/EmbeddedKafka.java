@@ -25,6 +25,15 @@ public final class EmbeddedKafka implements AutoCloseable {
   private static final int NODE = 1;
   private static final String CONTROLLER = "CONTROLLER";
 
+  static {
+    // The broker logs through SLF4J, but also asks for Log4j, which complains if it has no back
+    // end.
+    System.getProperties()
+        .putIfAbsent(
+            "log4j2.loggerContextFactory",
+            "org.apache.logging.log4j.simple.SimpleLoggerContextFactory");
+  }
+
   private final Path folder;
   private final int port;
   private final Map<String, String> settings = new HashMap<>();

@@ -30,7 +30,9 @@ public final class ConfigFile {
 
   /** The same file, with a change that is made after every reading. */
   public ConfigFile with(UnaryOperator<Config> more) {
-    return new ConfigFile(path, config -> more.apply(overrides.apply(config)));
+    ConfigFile changed = new ConfigFile(path, config -> more.apply(overrides.apply(config)));
+    changed.loaded = loaded;
+    return changed;
   }
 
   public Path path() {

@@ -4,6 +4,10 @@ import dev.levee.core.net.Endpoint;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpServer;
 import io.vertx.core.http.HttpServerOptions;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.ServerSocket;
 import java.net.UnknownHostException;
 
 /** Opens ports, and says plainly why one cannot be opened. */
@@ -25,6 +29,15 @@ public final class Listeners {
         .listen(endpoint.port(), endpoint.host())
         .map(bound -> new Endpoint(endpoint.host(), bound.actualPort()))
         .recover(cause -> Future.failedFuture(failure(endpoint, setting, cause)));
+  }
+
+  /** Fails as {@link #listen} would, for a command that has slow work to do first. */
+  public static void requireFree(Endpoint endpoint, String setting) {
+    try (ServerSocket socket = new ServerSocket()) {
+      socket.bind(new InetSocketAddress(InetAddress.getByName(endpoint.host()), endpoint.port()));
+    } catch (IOException e) {
+      throw failure(endpoint, setting, e);
+    }
   }
 
   /** Words the reason that binding failed; each transport reports it with another exception. */

@@ -7,23 +7,16 @@ import io.vertx.core.file.FileSystemOptions;
 import io.vertx.core.transport.Transport;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** Starts Vert.x on the best transport that works here. */
 public final class Loops {
-  private static final Logger LOG = LoggerFactory.getLogger(Loops.class);
   private static final int WORKERS = 4;
 
   private Loops() {}
 
-  /** Logs the choice. Fails with a {@link Failure} if a transport is named and does not work. */
+  /** Fails with a {@link Failure} if a transport is named and does not work. */
   public static Vertx start(int eventLoops, ProxyConfig.Transport wanted) {
     Transport transport = transport(wanted);
-    LOG.atInfo()
-        .addKeyValue("transport", transport.name())
-        .addKeyValue("event_loops", eventLoops)
-        .log("starting");
     VertxOptions options =
         new VertxOptions()
             .setEventLoopPoolSize(eventLoops)
@@ -35,6 +28,11 @@ public final class Loops {
                     .setClassPathResolvingEnabled(false)
                     .setFileCachingEnabled(false));
     return Vertx.builder().with(options).withTransport(transport).build();
+  }
+
+  /** The name of the transport that {@link #start} uses, for the log. */
+  public static String transportName(ProxyConfig.Transport wanted) {
+    return transport(wanted).name();
   }
 
   /** Container runtimes often forbid io_uring. */

@@ -23,6 +23,7 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.ext.web.Router;
+import java.net.URI;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
@@ -112,6 +113,7 @@ public final class Sidecar implements AutoCloseable {
         .addKeyValue("listen", traffic.address())
         .addKeyValue("admin", admin)
         .addKeyValue("upstream", config.upstream())
+        .addKeyValue("transport", Loops.transportName(config.proxy().transport()))
         .addKeyValue("digest", config.digest())
         .log("ready");
     if (publisher != null) {
@@ -134,6 +136,11 @@ public final class Sidecar implements AutoCloseable {
       parts.close();
       throw e;
     }
+  }
+
+  /** The config's app. Fails with a {@link Failure} if a sidecar could not forward to it. */
+  public static URI upstream(Config config) {
+    return TrafficPort.upstream(config);
   }
 
   /** The traffic port, as it was bound. */

@@ -1,0 +1,2 @@
+/** The whole system on one machine: {@code levee up}. */
+package dev.levee.cli.local;
