@@ -10,6 +10,9 @@ final class FakeTime implements InstantSource {
   /** Monday, 21 December 2026, 10:00 UTC. */
   static final long START = 1_797_847_200_000L;
 
+  /** Keys still expire by the real clock, so they get a grace that outlasts the test. */
+  static final long GRACE_MILLIS = 600_000;
+
   private final String key = "clock:" + UUID.randomUUID();
   private volatile long millis;
 
@@ -31,9 +34,10 @@ final class FakeTime implements InstantSource {
     millis = to;
   }
 
-  /** Keys still expire by the real clock, so they get a grace that outlasts the test. */
   Timing timing(long refusalMillis) {
     return new Timing(
-        this, "local now, grace = redis.call('GET', '" + key + "') + 0, 600000\n", refusalMillis);
+        this,
+        "local now, grace = redis.call('GET', '" + key + "') + 0, " + GRACE_MILLIS + "\n",
+        refusalMillis);
   }
 }

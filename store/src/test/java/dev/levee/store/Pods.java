@@ -12,6 +12,7 @@ import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
+import io.vertx.core.dns.AddressResolverOptions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -23,7 +24,14 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 
 /** Opens stores of one service, as its pods would, and closes them after the test. */
 final class Pods implements AfterEachCallback {
-  private static final Vertx VERTX = Vertx.vertx(new VertxOptions().setEventLoopPoolSize(3));
+  private static final Vertx VERTX =
+      Vertx.vertx(
+          new VertxOptions()
+              .setEventLoopPoolSize(3)
+              .setAddressResolverOptions(
+                  new AddressResolverOptions()
+                      .setHostsValue(
+                          io.vertx.core.buffer.Buffer.buffer("127.0.0.1 localhost redis_1"))));
 
   /** One process's store, and what its observer heard. */
   static final class Pod implements StoreObserver {

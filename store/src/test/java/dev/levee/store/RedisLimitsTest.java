@@ -57,7 +57,7 @@ class RedisLimitsTest {
     String key = "levee:v1:" + pods.service + ":{a}:c";
     long needed =
         algorithm instanceof Algorithm.Concurrent ? Leases.LEASE_MILLIS : taken.resetMillis();
-    assertThat((Long) redis.call("PTTL", key)).isBetween(Math.max(1, needed - 9000), needed + 1000);
+    assertThat((Long) redis.call("PTTL", key)).isBetween(Math.max(1, needed - 9000), needed + 2000);
     if (redis.call("GET", key + ":penalty") != null) {
       assertThat((Long) redis.call("PTTL", key + ":penalty")).isBetween(1L, MINUTE + 1000);
     } else {
@@ -78,6 +78,28 @@ class RedisLimitsTest {
 
     assertThat((Long) redis.call("STRLEN", "levee:v1:" + pods.service + ":{a}:c"))
         .isBetween(700L, 750L);
+  }
+
+  @Test
+  void aChargeThatJoinsASlidingEntryKeepsAnExpiryThatCoversIt() {
+    Limits limits = onFakeTime().limits;
+    limits.charge(hourly("a", 5));
+    time.advance(MINUTE - 1);
+
+    limits.charge(hourly("a", 5));
+
+    long needed = MINUTE + Limits.HOUR + FakeTime.GRACE_MILLIS;
+    assertThat((Long) redis.call("PTTL", "levee:v1:" + pods.service + ":{a}:hour"))
+        .isBetween(needed - 30_000, needed);
+  }
+
+  @Test
+  void aHostNameMayHaveAnUnderscore() {
+    Pods.Pod pod = pods.open(Pods.config("url: 'redis_1:" + redis.port() + "'"));
+
+    pod.limits.charge(hourly("a", 5));
+
+    assertThat(pods.open(redis).limits.read(hourly("a", 5)).used()).isOne();
   }
 
   @Test

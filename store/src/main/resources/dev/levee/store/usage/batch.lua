@@ -89,12 +89,20 @@ local function amend(operation, q)
   change(q.cell, q.index, q.algorithm)
 end
 
+-- Made at its full size and used again, since growing a table is what Lua does slowest.
+local function blank_charge()
+  return {
+    shape = 0, shadow = 0, probe = 0, amount = 0, capacity = 0, cost = 0, window = 0, penalty = 0,
+    ticket = 0, member = '', bounds = false, algorithm = false, index = 0, cell = false, wait = 0,
+  }
+end
+
 local input, position, index, charges = ARGV[1], 1, 1, {}
 while position <= #input do
   local operation, size
   operation, size, position = unpack_at('<BI2', input, position)
   for i = 1, size do
-    local q, kind = charges[i] or {}, nil
+    local q, kind = charges[i] or blank_charge(), nil
     charges[i] = q
     kind, q.shape, q.shadow, q.probe, q.amount, q.capacity, q.cost, q.window, q.penalty, q.ticket,
       q.member, position = unpack_at('<BBBBdddddds', input, position)
@@ -119,7 +127,9 @@ local expiries = {}
 for i = 1, changes do
   local key = changed_keys[i]
   local value, empty_at = changed_by[i].dump(cells[key])
-  if empty_at > now then
+  if not empty_at then
+    call('SETRANGE', key, '0', value)
+  elseif empty_at > now then
     expiries[empty_at] = expiries[empty_at] or format('%d', empty_at - now + grace)
     call('SET', key, value, 'PX', expiries[empty_at])
   else

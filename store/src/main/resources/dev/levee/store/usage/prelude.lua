@@ -6,11 +6,12 @@
 --   take(cell, q)     takes it, and returns the ticket
 --   refund(cell, q)   undoes the charge that had q.ticket
 --   state(cell, q)    the units in use, and how long until they next fall
---   dump(cell)        the string to store and the moment it is empty; sorted sets have no dump
+--   dump(cell)        the string to store and the moment it is empty, or only a new start for the
+--                     stored string; sorted sets have no dump
 --
 -- Cells keep moments and never move one back, so a clock that steps back gives nothing away.
 local call, pack, unpack_at = redis.call, struct.pack, struct.unpack
-local floor, ceil, max, min = math.floor, math.ceil, math.max, math.min
+local ceil, max, min = math.ceil, math.max, math.min
 local sub, format = string.sub, string.format
 
 -- The values of UsageCall.Shape.

@@ -1,77 +1,110 @@
--- Stored: the total, then a moment and its units for each sixtieth of the window, oldest first.
--- Lua hashes every string that it makes, and this one is long. So a cell keeps the stored string,
--- skips the entries before `from`, and makes a new string only to change it.
+-- Stored: a head, then entries, oldest first. An entry is a moment and its units, for one sixtieth
+-- of the window. The head has the total, the newest entry, and where the first entry that still
+-- counts starts. Redis's Lua hashes every byte of every string that it makes, so a charge that
+-- adds no entry writes only the head.
 local sliding = {}
-local ENTRY, ENTRY_BYTES, FIRST = '<I6I6', 12, 7
+local HEAD, HEAD_BYTES, ENTRY, ENTRY_BYTES = '<I6I6I6I2', 20, '<I6I6', 12
 
 function sliding.load(value)
-  local log = value or '\0\0\0\0\0\0'
-  return { total = unpack_at('<I6', log), log = log, from = FIRST, window = 0, changed = false }
-end
-
--- Keeps the entries up to a byte, and puts the rest after them.
-local function rewrite(cell, units, to, rest)
-  cell.total = cell.total + units
-  cell.log, cell.from = pack('<I6', cell.total) .. sub(cell.log, cell.from, to) .. rest, FIRST
+  local total, last, units, from = 0, 0, 0, 1
+  if value then
+    total, last, units, from = unpack_at(HEAD, value)
+  end
+  return {
+    log = value or '',
+    from = from,
+    total = total,
+    first = last,
+    last = last,
+    units = units,
+    rewrite_for = false, -- the window, once the whole string has to be written
+    changed = false,
+  }
 end
 
 function sliding.room(cell, q)
-  local log, length, from = cell.log, q.window, cell.from
+  local log, from, total, length, first = cell.log, cell.from, cell.total, q.window, cell.last
   while from < #log do
     local at, units = unpack_at(ENTRY, log, from)
     if at + length > now then
+      first = at
       break
     end
-    cell.total, from = cell.total - units, from + ENTRY_BYTES
+    total, from = total - units, from + ENTRY_BYTES
   end
-  cell.from = from
-  local excess = cell.total + q.cost - q.amount
+  if first + length <= now then
+    total, cell.units = 0, 0
+  end
+  cell.from, cell.total, cell.first = from, total, first
+
+  local excess = total + q.cost - q.amount
   if excess <= 0 then
     return 0
+  elseif excess > total then
+    return length
   end
-  for entry = from, q.cost <= q.amount and #log or 0, ENTRY_BYTES do
+  for entry = from, #log, ENTRY_BYTES do
     local at, units = unpack_at(ENTRY, log, entry)
     excess = excess - units
     if excess <= 0 then
       return at + length - now
     end
   end
-  return length
+  return cell.last + length - now
+end
+
+local function slice_start(moment, length)
+  return length < 60 and moment or moment - moment % ((length - length % 60) / 60)
 end
 
 function sliding.take(cell, q)
-  local to, at, units = #cell.log, now, q.cost
-  if cell.from < to then
-    local last, last_units = unpack_at(ENTRY, cell.log, to - ENTRY_BYTES + 1)
-    at = max(now, last)
-    if at - at % max(1, floor(q.window / 60)) <= last then
-      to, units = to - ENTRY_BYTES, units + last_units
-    end
+  local at, last, units = now, cell.last, cell.units
+  if units > 0 and last > at then
+    at = last
+  elseif units > 0 and slice_start(at, q.window) > last then
+    cell.log, units = cell.log .. pack(ENTRY, last, units), 0
   end
-  cell.window = q.window
-  rewrite(cell, q.cost, to, pack(ENTRY, at, units))
+  if units == 0 then
+    cell.rewrite_for = q.window
+  end
+  if cell.from > #cell.log then
+    cell.first = at
+  end
+  cell.last, cell.units, cell.total = at, units + q.cost, cell.total + q.cost
   return at
 end
 
 function sliding.refund(cell, q)
-  local log, slice = cell.log, max(1, floor(q.window / 60))
-  cell.window = q.window
-  for entry = #log - ENTRY_BYTES + 1, cell.from, -ENTRY_BYTES do
+  -- All entries in one row, the newest last.
+  local log = sub(cell.log, cell.from) .. pack(ENTRY, cell.last, cell.units)
+  for entry = #log - ENTRY_BYTES + 1, 1, -ENTRY_BYTES do
     local at, units = unpack_at(ENTRY, log, entry)
-    if at >= q.ticket and at - at % slice <= q.ticket then
-      local left = units > q.cost and pack(ENTRY, at, units - q.cost) or ''
-      rewrite(cell, -min(units, q.cost), entry - 1, left .. sub(log, entry + ENTRY_BYTES))
-      return
+    if at >= q.ticket and slice_start(at, q.window) <= q.ticket then
+      local rest = units > q.cost and pack(ENTRY, at, units - q.cost) or ''
+      log = sub(log, 1, entry - 1) .. rest .. sub(log, entry + ENTRY_BYTES)
+      cell.total = cell.total - min(units, q.cost)
+      break
     end
   end
+  cell.log, cell.from, cell.last, cell.units = sub(log, 1, -ENTRY_BYTES - 1), 1, 0, 0
+  if log ~= '' then
+    cell.last, cell.units = unpack_at(ENTRY, log, #log - ENTRY_BYTES + 1)
+  end
+  cell.rewrite_for = q.window
 end
 
 function sliding.state(cell, q)
-  local log, from = cell.log, cell.from
-  return cell.total, from < #log and unpack_at('<I6', log, from) + q.window - now or 0
+  return cell.total, cell.total == 0 and 0 or cell.first + q.window - now
 end
 
 function sliding.dump(cell)
-  local log = cell.log
-  return log, cell.from < #log and unpack_at('<I6', log, #log - ENTRY_BYTES + 1) + cell.window or 0
+  local length = cell.rewrite_for
+  if cell.total == 0 then
+    return '', 0
+  elseif not length then
+    return pack(HEAD, cell.total, cell.last, cell.units, cell.from)
+  end
+  -- The expiry also covers the charges that will join the newest entry.
+  local head = pack(HEAD, cell.total, cell.last, cell.units, HEAD_BYTES + 1)
+  return head .. sub(cell.log, cell.from), cell.last + length + ceil(length / 60)
 end
