@@ -215,12 +215,10 @@ class OutageTest {
 
   @Test
   void aRedisThatIsLoadingIsAnOutage() {
-    redis =
-        TestRedis.start(
-            "--key-load-delay", "2000", "--rdbcompression", "no");
+    redis = TestRedis.start("--key-load-delay", "2000", "--rdbcompression", "no");
     pods.open(redis).limits.admitted(3, hourly("a", 5));
     // While it loads, Redis answers once for every 2 MB.
-redis.call("EVAL", "for i = 1, 1500 do redis.call('SETRANGE', i, 32768, 'x') end", "0");
+    redis.call("EVAL", "for i = 1, 1500 do redis.call('SETRANGE', i, 32768, 'x') end", "0");
     redis.call("SAVE");
     CompletableFuture<Void> restarted = CompletableFuture.runAsync(redis::restart);
     Wait.untilAsserted(
