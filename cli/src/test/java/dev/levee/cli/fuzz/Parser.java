@@ -1,0 +1,210 @@
+package dev.levee.cli.fuzz;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatCode;
+
+import dev.levee.cli.replay.LogLines;
+import dev.levee.core.client.Tokens;
+import dev.levee.core.config.Config;
+import dev.levee.core.config.ConfigReader;
+import dev.levee.core.event.AttackFormat;
+import dev.levee.core.event.AttackRecord;
+import dev.levee.core.event.EventFormat;
+import dev.levee.core.http.Reply;
+import dev.levee.core.http.Request;
+import dev.levee.core.http.Target;
+import dev.levee.core.match.Inspection;
+import dev.levee.core.net.Address;
+import dev.levee.core.net.AddressList;
+import dev.levee.core.net.AddressRange;
+import dev.levee.core.verdict.Explanation;
+import dev.levee.core.verdict.Verdict;
+import dev.levee.core.yaml.Document;
+import dev.levee.core.yaml.Finding;
+import io.vertx.core.json.JsonObject;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.nio.file.Path;
+import java.time.InstantSource;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** The parsers that we wrote, each with what must hold for any input. bench/fuzz drives them. */
+public enum Parser {
+  /** What is read prints as something that reads the same, and that the JDK agrees with. */
+  ADDRESS {
+    @Override
+    void feed(byte[] input) throws IOException {
+      String text = new String(input, ISO_8859_1);
+      Address hop = Address.parseHop(text, 0, text.length());
+      if (hop != null) {
+        assertThat(Address.parse(hop.toString())).isEqualTo(hop);
+        assertThat(
+                Address.of(
+                    InetAddress.getByName(hop.isV4() ? hop.toString() : "[" + hop + "]")
+                        .getAddress()))
+            .isEqualTo(hop);
+      }
+      for (AddressRange range : AddressList.scan(input)) {
+        assertThat(AddressRange.parse(range.toString())).isEqualTo(range);
+      }
+    }
+  },
+
+  /** A path that can be exempt has one reading, and the likeliest reading leads nowhere else. */
+  PATH {
+    @Override
+    void feed(byte[] input) {
+      Target target = Target.parse(new String(input, ISO_8859_1));
+      assertThat(target.path()).startsWith("/").doesNotContain("//", "/../", "/./");
+      if (target.exact() != null) {
+        assertThat(target.routes()).hasSize(1);
+      }
+      Stream.of(Inspection.values()).forEach(kind -> kind.finds(target));
+    }
+  },
+
+  /**
+   * Target, header and body, one a line: subjects stay in their alphabet, and headers on one line.
+   */
+  REQUEST {
+    @Override
+    void feed(byte[] input) {
+      String[] lines = Arrays.copyOf(new String(input, ISO_8859_1).split("\n", 3), 3);
+      byte[] body = requireNonNullElse(lines[2], "").getBytes(ISO_8859_1);
+      Explanation result =
+          Explanation.of(
+              Rulebook.CONFIG,
+              new Head(lines[0], requireNonNullElse(lines[1], "")),
+              body,
+              Tokens.NONE,
+              InstantSource.system());
+      assertThat(result.limits())
+          .allMatch(met -> met.subject().matches("[A-Za-z0-9_.:/@+=-]{1,200}"));
+      Reply reply = ((Verdict.Refused) result.verdict()).reply();
+      assertThat(reply.headers())
+          .allMatch(header -> header.value().chars().allMatch(c -> c >= ' ' && c <= '~'));
+      if (reply.status() != 204) {
+        assertThat(new JsonObject(reply.body()).getString("code")).isEqualTo(reply.code().label());
+      }
+    }
+  },
+
+  /** One item of {@code limits}. */
+  LIMIT {
+    @Override
+    void feed(byte[] input) throws IOException {
+      CONFIG.feed(("limits:\n  - " + new String(input, UTF_8)).getBytes(UTF_8));
+    }
+  },
+
+  /** A config either works or has a mistake with a line. */
+  CONFIG {
+    @Override
+    void feed(byte[] input) {
+      if (new String(input, ISO_8859_1)
+          .replace("\0", "")
+          .toLowerCase(Locale.ROOT)
+          .matches("(?s).*[-_ ]file.*")) {
+        return; // A made-up path could name any file of this machine.
+      }
+      ConfigReader.Loaded loaded =
+          ConfigReader.read(new Document("f", Path.of(""), input, Map.of()));
+      assertThat(loaded.config() == null)
+          .isEqualTo(loaded.findings().stream().anyMatch(Finding::fatal));
+      assertThat(loaded.findings()).allMatch(finding -> finding.line() >= 1);
+      if (loaded.config() != null) {
+        assertThat(
+                Explanation.of(
+                        loaded.config(),
+                        new Head("/a/1", ""),
+                        new byte[0],
+                        Tokens.NONE,
+                        InstantSource.system())
+                    .verdict())
+            .isNotNull();
+      }
+    }
+  },
+
+  /** A line is read or skipped. */
+  LOG_LINE {
+    @Override
+    void feed(byte[] input) {
+      assertThatCode(() -> LogLines.parses(new String(input, ISO_8859_1)))
+          .doesNotThrowAnyException();
+    }
+  },
+
+  /** A record that is accepted survives being written and read again. */
+  RECORD {
+    @Override
+    void feed(byte[] input) {
+      EventFormat.Received received = EventFormat.decode(input);
+      if (received != null) {
+        assertThat(
+                EventFormat.decode(EventFormat.encode(received.event()))
+                    .event()
+                    .detail()
+                    .getClass())
+            .isEqualTo(received.event().detail().getClass());
+      }
+      AttackRecord record = AttackFormat.decode(input);
+      if (record != null) {
+        assertThat(AttackFormat.decode(AttackFormat.encode(record)))
+            .isInstanceOf(record.getClass());
+      }
+    }
+  };
+
+  abstract void feed(byte[] input) throws IOException;
+
+  /** Jazzer's entry point. */
+  public static void fuzzerTestOneInput(byte[] input) throws IOException {
+    valueOf(System.getProperty("levee.parser").toUpperCase(Locale.ROOT)).feed(input);
+  }
+
+  private static final class Rulebook {
+    static final Config CONFIG =
+        ConfigReader.parse(
+            """
+            clients: { trusted_proxies: private, api_key: { query: key } }
+            responses:
+              cors: "*"
+              refusal_headers: { X-Echo: "{method} {path} {client}" }
+              codes: { rate_limit_exceeded: { detail: "{path}" } }
+            filters: [{ match: { host: { is_ip: true } } }]
+            limits: [0/s, 9/s per json.user.email + cookie.id, 9/s per query.q + header.X + api_key]
+            tiers: [{ match: "/**/{id}/x*", limits: [9/s per param.id + path] }]
+            """);
+  }
+
+  /** A request whose every header has one value. */
+  private record Head(String target, String value) implements Request {
+    @Override
+    public String method() {
+      return value.length() % 7 == 6 ? "OPTIONS" : "POST";
+    }
+
+    @Override
+    public Address peer() {
+      return Address.LOOPBACK;
+    }
+
+    @Override
+    public String header(String name) {
+      return name.equals("content-encoding") ? null : value;
+    }
+
+    @Override
+    public List<String> headers(String name) {
+      return List.of(value);
+    }
+  }
+}
