@@ -258,7 +258,7 @@ public final class Node {
       throw mistake(
           "'"
               + text()
-              + "' is not a name; use up to 64 letters, digits, dots, dashes and underscores");
+              + "' is not a name; use up to 64 ASCII letters, digits, dots, dashes and underscores");
     }
     return text();
   }

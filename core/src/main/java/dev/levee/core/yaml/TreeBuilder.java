@@ -5,6 +5,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.yaml.snakeyaml.LoaderOptions;
 import org.yaml.snakeyaml.Yaml;
@@ -23,6 +24,10 @@ final class TreeBuilder {
   private static final int MAX_DEPTH = 30;
   private static final int MAX_NODES = 500_000;
 
+  /** Text that was copied from a web page has no-break spaces where YAML needs ordinary ones. */
+  private static final Pattern HARD_SPACES =
+      Pattern.compile("(?m)^[ \u00a0-]++(?:\\w++:\u00a0)?|^\\w++:\u00a0");
+
   private final Document document;
   private int nodes;
 
@@ -37,7 +42,9 @@ final class TreeBuilder {
           "the file is larger than 4 MiB; move long address lists to files of their own, and add keys with 'levee keys'");
     }
     String text = document.variables().hide(Encodings.decode(content));
-    org.yaml.snakeyaml.nodes.Node root = compose(text);
+    org.yaml.snakeyaml.nodes.Node root =
+        compose(
+            HARD_SPACES.matcher(text).replaceAll(found -> found.group().replace('\u00a0', ' ')));
     if (root == null || root.getTag().equals(Tag.NULL)) {
       throw new Mistake(
           1, "the file is empty; start with a line such as 'upstream: http://127.0.0.1:3000'");
@@ -83,6 +90,11 @@ final class TreeBuilder {
     int line = mark == null ? 1 : mark.getLine() + 1;
     if (problem.contains("TAB")) {
       return new Mistake(line, "YAML does not allow a tab here; use spaces");
+    }
+    if (problem.contains("character '`'")) {
+      return new Mistake(
+          line,
+          "a backtick cannot start a value; remove the ``` lines of a pasted block, or quote it");
     }
     if (problem.contains("another document")) {
       return new Mistake(line, "a second document starts here; remove the '---' or use two files");

@@ -139,7 +139,12 @@ public final class Units {
 
   /** An ISO date or time, in epoch milliseconds. A date is its first moment; no zone means UTC. */
   public static long instantMillis(String text) {
-    String iso = text.strip().toUpperCase(Locale.ROOT).replaceFirst(" ", "T").replace(" ", "");
+    String iso =
+        text.strip()
+            .toUpperCase(Locale.ROOT)
+            .replaceFirst("^([0-9]{4})[/.]([0-9]{2})[/.]", "$1-$2-")
+            .replaceFirst(" ", "T")
+            .replace(" ", "");
     try {
       if (!iso.contains("T")) {
         return LocalDate.parse(iso).atStartOfDay(ZoneOffset.UTC).toInstant().toEpochMilli();
@@ -151,7 +156,7 @@ public final class Units {
       throw new IllegalArgumentException(
           "'"
               + text
-              + "' is not an unambiguous date; write it like 2027-01-31 or 2027-01-31T12:00:00Z",
+              + "' is not a date with the year first; write it like 2027-01-31 or 2027-01-31T12:00:00Z",
           e);
     }
   }

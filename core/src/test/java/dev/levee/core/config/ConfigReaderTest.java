@@ -114,6 +114,16 @@ class ConfigReaderTest {
   }
 
   @Test
+  void noBreakSpacesFromAWebPageAreSpaces() {
+    assertThat(
+            firstLimit(
+                ConfigReader.parse(
+                    "service: a\nlimits:\n  - rate: 10/1m\n    per: subnet"
+                        .replace(' ', '\u00a0'))))
+        .isEqualTo("10 per 1m, sliding by subnet");
+  }
+
+  @Test
   void aValueInALegacyCodePageIsNotGuessed() {
     assertThat(load("exempt: /café".getBytes(Charset.forName("windows-1252")), Map.of()).findings())
         .singleElement()
