@@ -146,10 +146,11 @@ final class JsonFormat {
 
   private @Nullable Entry entry(Map<Field, String> values, Map<String, String> logged) {
     String client = values.get(Field.CLIENT);
-    String status = values.get(Field.STATUS);
+    String written = values.getOrDefault(Field.STATUS, "");
+    String status = written.endsWith(".0") ? written.substring(0, written.length() - 2) : written;
     long timeMillis = times.millis(values.getOrDefault(Field.TIME, ""));
     if (client == null
-        || status == null
+        || status.isEmpty()
         || timeMillis == LogTimes.UNREADABLE
         || !isStatus(status)) {
       return null;

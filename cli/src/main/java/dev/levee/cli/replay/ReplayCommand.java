@@ -83,7 +83,7 @@ public final class ReplayCommand implements Callable<Integer> {
     Summary summary = replay(config, new Progress(err));
     if (summary.lines > 0 && summary.skipped == summary.lines) {
       throw Failure.of(
-          "no line is in the common or combined format, or is JSON with a client, a time and a status; the first is "
+          "no line is in the common or combined format, or is one JSON object with a client, a time and a status (for a JSON array, use jq -c '.[]'); the first is "
               + summary.firstSkipped());
     }
     if (json) {

@@ -67,6 +67,9 @@ final class Summary {
   /** What the user should know before trusting the result. */
   List<String> notes() {
     List<String> notes = new ArrayList<>(damaged);
+    if (lines == 0) {
+      notes.add("the log is empty");
+    }
     if (skipped > 0) {
       notes.add(
           "skipped "

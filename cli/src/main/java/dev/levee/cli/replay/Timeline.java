@@ -16,7 +16,7 @@ import java.util.function.Supplier;
  */
 final class Timeline {
   private static final long HOLD_MILLIS = 10 * Units.MINUTE;
-  private static final int MAX_HELD = 50_000;
+  private static final int MAX_HELD = 20_000;
 
   /** So many late lines in a row begin a stretch. Fewer are strays, and are left out. */
   private static final int STRETCH_LINES = 5;

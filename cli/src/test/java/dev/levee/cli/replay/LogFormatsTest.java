@@ -30,7 +30,7 @@ class LogFormatsTest {
         203.0.113.7\t-\t-\t[29/Jan/2025:12:05:07 +0000]  "GET /a?b=1 HTTP/1.1"  404  12
         {"time_local":"29/Jan/2025:12:05:07 +0000","remote_addr":"203.0.113.7","request":"GET /a?b=1 HTTP/1.1","uri":"/index.php","status":"404","http_user_agent":"\\x22"}
         {"@timestamp":"2025-01-29T13:05:07+01:00","remoteAddr":"203.0.113.7","method":"GET","uri":"/a","args":"b=1","status":404,"upstream":{"status":200}}
-        {"msec":"1738152307.000","remote_addr":"203.0.113.7","request_method":"GET","request_uri":"/a?b=1","status":404}
+        {"msec":"1738152307.000","remote_addr":"203.0.113.7","request_method":"GET","request_uri":"/a?b=1","status":404.0}
         {"level":"info","ts":1738152307.0001,"logger":"http.log.access","request":{"remote_ip":"10.0.0.1","client_ip":"203.0.113.7","method":"GET","host":"x","uri":"/a?b=1","headers":{"Status":["1"],"Accept":[]},"tls":{"version":772}},"status":404,"resp_headers":{"Date":["x"]}}
         {"ClientAddr":"10.0.0.1:5","ClientHost":"203.0.113.7","DownstreamStatus":404,"OriginStatus":0,"RequestMethod":"GET","RequestPath":"/a?b=1","StartUTC":"2025-01-29T12:05:07.000000001Z","time":"2025-01-29T12:09:00Z"}
         2025-01-29T12:05:08.1Z stdout F {"ts":1738152307000,"remote_addr":"203.0.113.7","request":"GET /a?b=1 HTTP/1.1","status":404}

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * The {@code detector} section.
  *
  * @param token what the API asks for; with none it is closed
- * @param maxTallies how many running counts one partition of the event topic keeps
+ * @param maxTallies how many clients one partition of the event topic keeps counts for
  * @param scenarios the defaults as tuned and the user's own, without those that are off
  */
 public record DetectorConfig(

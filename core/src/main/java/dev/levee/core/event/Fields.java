@@ -9,6 +9,8 @@ import com.fasterxml.jackson.core.StreamReadConstraints;
 import java.io.IOException;
 import java.time.DateTimeException;
 import java.time.Instant;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -112,12 +114,37 @@ record Fields(Map<String, Object> values) {
 
   long millis(String name) {
     try {
-      long millis = Instant.parse(text(name)).toEpochMilli();
+      long millis = parseMillis(text(name));
       require(millis >= 0 && millis <= MAX_MILLIS, name);
       return millis;
     } catch (DateTimeException | ArithmeticException e) {
       throw new IllegalArgumentException(name, e);
     }
+  }
+
+  /**
+   * The form that sidecars write is read directly: the general parser took a tenth of a detector.
+   */
+  private static long parseMillis(String iso) {
+    if (iso.length() != 24
+        || iso.charAt(10) != 'T'
+        || iso.charAt(19) != '.'
+        || iso.charAt(23) != 'Z') {
+      return Instant.parse(iso).toEpochMilli();
+    }
+    LocalDateTime time =
+        LocalDateTime.of(
+            digits(iso, 0, 4),
+            digits(iso, 5, 7),
+            digits(iso, 8, 10),
+            digits(iso, 11, 13),
+            digits(iso, 14, 16),
+            digits(iso, 17, 19));
+    return time.toEpochSecond(ZoneOffset.UTC) * 1000 + digits(iso, 20, 23);
+  }
+
+  private static int digits(String text, int from, int to) {
+    return Integer.parseUnsignedInt(text, from, to, 10);
   }
 
   <E extends Enum<E>> E choice(String name, Class<E> type) {

@@ -83,6 +83,7 @@ public final class Lookout {
       return;
     }
     long timeMillis = Math.min(event.timeMillis(), nowMillis);
+    Dossier dossier = new Dossier(tallies, event.visit().client(), timeMillis);
     PathKind pathKind = null;
     for (Scenario scenario : policy.detector().scenarios()) {
       boolean offset = scenario.offsetBy() == clue.kind();
@@ -96,15 +97,16 @@ public final class Lookout {
           continue;
         }
       }
-      Signal.Sighting sighting = sight(scenario, clue, timeMillis, event.count(), offset);
+      Signal.Sighting sighting = sight(dossier, scenario, clue, timeMillis, event.count(), offset);
       Signal signal =
           sighting != null && scenario.by() == Scenario.Group.CLIENT
-              ? Tally.count(tallies, scenario, sighting)
+              ? Tally.count(dossier, scenario, sighting)
               : sighting;
       if (signal != null) {
         out.accept(signal);
       }
     }
+    dossier.save();
   }
 
   private static boolean isEvidence(Event event, Scenario scenario) {
@@ -123,20 +125,19 @@ public final class Lookout {
     return visit.tier() != null && !beyondReach;
   }
 
-  private Signal.@Nullable Sighting sight(
-      Scenario scenario, Clue clue, long timeMillis, long count, boolean offset) {
+  private static Signal.@Nullable Sighting sight(
+      Dossier dossier, Scenario scenario, Clue clue, long timeMillis, long count, boolean offset) {
     String group = clue.group(scenario.by());
     if (group == null) {
       return null;
     }
     Scenario.Field distinct = scenario.distinct();
     if (Tally.countsClientsOnce(scenario)) {
-      String key = scenario.name() + (offset ? " + " : " - ") + group + ' ' + clue.visit().client();
-      byte[] told = tallies.get(key);
-      if (told != null && !State.spent(told, timeMillis)) {
+      String key = scenario.name() + (offset ? " + " : " - ") + group;
+      if (dossier.get(key) != null) {
         return null;
       }
-      tallies.put(key, new Packed(timeMillis + scenario.windowMillis()).bytes());
+      dossier.put(key, new Packed(timeMillis + scenario.windowMillis(), 0).bytes());
       return new Signal.Sighting(
           scenario.name(),
           group,

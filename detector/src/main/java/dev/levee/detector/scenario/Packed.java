@@ -17,10 +17,17 @@ final class Packed {
   private static final byte VERSION = 1;
   private static final int HEADER = 1 + Long.BYTES;
 
-  private ByteBuffer buffer = ByteBuffer.allocate(128);
+  private ByteBuffer buffer;
 
   Packed(long expiresMillis) {
-    buffer.put(VERSION).putLong(expiresMillis);
+    this(expiresMillis, 128);
+  }
+
+  /**
+   * @param bytes how long the fields are expected to be
+   */
+  Packed(long expiresMillis, int bytes) {
+    buffer = ByteBuffer.allocate(HEADER + bytes).put(VERSION).putLong(expiresMillis);
   }
 
   /** The fields, or null. */
@@ -63,7 +70,10 @@ final class Packed {
   }
 
   Packed text(String text) {
-    byte[] bytes = text.getBytes(UTF_8);
+    return blob(text.getBytes(UTF_8));
+  }
+
+  Packed blob(byte[] bytes) {
     size(bytes.length).room(bytes.length).put(bytes);
     return this;
   }
@@ -75,7 +85,9 @@ final class Packed {
   }
 
   byte[] bytes() {
-    return Arrays.copyOf(buffer.array(), buffer.position());
+    return buffer.hasRemaining()
+        ? Arrays.copyOf(buffer.array(), buffer.position())
+        : buffer.array();
   }
 
   static boolean readFlag(ByteBuffer in) {
@@ -91,9 +103,13 @@ final class Packed {
   }
 
   static String readText(ByteBuffer in) {
+    return new String(readBlob(in), UTF_8);
+  }
+
+  static byte[] readBlob(ByteBuffer in) {
     byte[] bytes = new byte[readSize(in)];
     in.get(bytes);
-    return new String(bytes, UTF_8);
+    return bytes;
   }
 
   static List<String> readTexts(ByteBuffer in) {

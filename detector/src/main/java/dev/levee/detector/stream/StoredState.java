@@ -29,13 +29,12 @@ final class StoredState implements State {
   }
 
   /**
-   * The cache turns a busy key's writes into one changelog record a commit. Small segments get
-   * compacted soon, which keeps a takeover short.
+   * No cache: with commits this frequent it merges few writes, and it took half of the time. Small
+   * segments get compacted soon, which keeps a takeover short.
    */
   static StoreBuilder<KeyValueStore<String, byte[]>> builder(String name, int capacity) {
     return Stores.keyValueStoreBuilder(
             Stores.lruMap(name, capacity), Serdes.String(), Serdes.ByteArray())
-        .withCachingEnabled()
         .withLoggingEnabled(Map.of("segment.bytes", Integer.toString(64 << 20)));
   }
 

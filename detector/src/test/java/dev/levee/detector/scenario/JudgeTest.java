@@ -236,7 +236,7 @@ class JudgeTest {
   @Test
   void strayEventsDoNoHarm() {
     Watch watch = new Watch("");
-    long now = at("1h");
+    long now = at("1h") + 123;
     byte[] sixty = EventFormat.encode(refusals(now, CLIENT, 60));
     Visit other = new Visit("blog", CLIENT, CLIENT, false, null, "GET", "/");
     List<byte[]> records =
