@@ -114,21 +114,21 @@ def start(lab):
 
 
 def bodies(lab):
-    """memory while 1 GB goes up and 1 GB comes down"""
+    """memory while bodies of 1 GB go up and come down"""
     app = transfer.start_app()
 
     def row(transport):
         levee = Levee(lab, transport, transport, app=app.server_port)
         peaks = [levee.megabytes("VmHWM")]
-        for _ in range(2):
+        for _ in range(6):
             cpu = levee.cpu_seconds()
             transfer.both_ways(levee)
             peaks.append(levee.megabytes("VmHWM"))
         cpu = levee.cpu_seconds() - cpu
         levee.stop()
-        return [transport, *(f"{peak:.0f}" for peak in peaks), f"{cpu / 2:.2f}"]
+        return [transport, *(f"{peak:.0f}" for peak in (*peaks[:2], peaks[3], peaks[6])), f"{cpu / 2:.2f}"]
 
-    heads = ["Transport", "Peak MB at start", "After 1 GB each way", "After 2 GB each way", "CPU s a GB"]
+    heads = ["Transport", "Peak MB at start", "After 1 GB each way", "After 3", "After 6", "CPU s a GB"]
     table("Large bodies", heads, map(row, filter(lab.wants, ("io_uring", "epoll"))))
     app.shutdown()
 
