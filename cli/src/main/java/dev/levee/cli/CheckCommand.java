@@ -20,7 +20,7 @@ import picocli.CommandLine.Spec;
 /** {@code levee check}. */
 @Command(
     name = "check",
-    description = "Validates a config with the real reader, and warns of likely mistakes.",
+    description = "Validate a config with the real reader, and warn of likely mistakes.",
     footer = {"%nExample:", "  levee check examples/04-media.yaml"})
 final class CheckCommand implements Callable<Integer> {
   @Spec private @Nullable CommandSpec spec;

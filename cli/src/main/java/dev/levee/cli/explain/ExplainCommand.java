@@ -31,7 +31,7 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "explain",
     description = {
-      "Shows which tier, client, filters and limits a request would meet.",
+      "Show which tier, client, filters and limits a request would meet.",
       "It reads the config alone, not the usage, blocks or added keys of a running system."
     },
     footer = {

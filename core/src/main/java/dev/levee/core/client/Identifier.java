@@ -1,10 +1,13 @@
 package dev.levee.core.client;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.levee.core.http.Pairs;
 import dev.levee.core.http.Request;
 import dev.levee.core.http.Target;
 import dev.levee.core.net.Address;
 import dev.levee.core.net.AddressSet;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -35,33 +38,45 @@ public final class Identifier {
       address =
           Forwarding.client(address, request.headers(clients.addressHeader()), trusted, rfc7239);
     }
-    String presented = presentedKey(request, target);
-    ApiKey key = presented == null ? null : keys.bySha256(ApiKey.digest(presented));
+    // A known key counts wherever it stands, or a made-up one before it would hide it from Levee.
+    List<String> presented = presentedKeys(request, target);
+    ApiKey key = null;
+    for (int i = 0; i < presented.size() && key == null; i++) {
+      key = keys.bySha256(ApiKey.digest(presented.get(i)));
+    }
     return new Client(
         address,
         clients.network(address),
         trustedPeer,
         key,
-        key == null ? presented : null,
+        key == null && !presented.isEmpty() ? presented.get(0) : null,
         user(request, nowMillis));
   }
 
-  private @Nullable String presentedKey(Request request, Target target) {
+  private List<String> presentedKeys(Request request, Target target) {
     KeySource source = clients.apiKey();
-    String key = source.header() == null ? null : credential(request.header(source.header()));
-    if (key == null && source.bearer()) {
-      String line = request.header("authorization");
-      key = line != null && isBearer(line) ? credential(line) : null;
+    boolean inHeader = source.header() != null && request.header(source.header()) != null;
+    if (!inHeader && !source.bearer() && source.query() == null) {
+      return List.of();
     }
-    // A token that shares the header with keys is no guess at a key, even when it has expired.
-    if (key != null && clients.jwt() != null && key.startsWith("eyJ") && key.indexOf('.') > 0) {
-      key = null;
+    List<String> lines =
+        new ArrayList<>(inHeader ? request.headers(requireNonNull(source.header())) : List.of());
+    if (source.bearer()) {
+      request.headers("authorization").stream().filter(Identifier::isBearer).forEach(lines::add);
     }
-    if (key == null && source.query() != null) {
-      List<String> values = Pairs.fields(target.query(), source.query());
-      key = values.isEmpty() ? null : credential(values.get(0));
+    if (source.query() != null) {
+      lines.addAll(Pairs.fields(target.query(), source.query()));
     }
-    return key;
+    List<String> found = new ArrayList<>(1);
+    for (String line : lines) {
+      String key = credential(line);
+      // A token that shares the header with keys is no guess at a key, even when it has expired.
+      if (key != null
+          && !(clients.jwt() != null && key.startsWith("eyJ") && key.indexOf('.') > 0)) {
+        found.add(key);
+      }
+    }
+    return found;
   }
 
   private @Nullable User user(Request request, long nowMillis) {

@@ -1,5 +1,7 @@
 package dev.levee.core.match;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.levee.core.client.Client;
 import dev.levee.core.http.Request;
 import dev.levee.core.http.Target;
@@ -31,10 +33,12 @@ public record Facts(Request request, Target target, Client client) {
     return host.endsWith(".") ? host.substring(0, host.length() - 1) : host;
   }
 
-  /** Whether this is a browser's question about CORS, not a call. */
+  /** Whether this is a browser's question about CORS. With a body it is a call in disguise. */
   public boolean preflight() {
     return request.method().equals("OPTIONS")
         && request.header("origin") != null
-        && request.header("access-control-request-method") != null;
+        && request.header("access-control-request-method") != null
+        && request.header("transfer-encoding") == null
+        && requireNonNullElse(request.header("content-length"), "0").equals("0");
   }
 }

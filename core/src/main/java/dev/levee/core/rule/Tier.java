@@ -57,6 +57,12 @@ public record Tier(
         all.stream().anyMatch(limit -> limit.ban() != null));
   }
 
+  /** If it has none, a tightening lowers the service-wide rates for its requests instead. */
+  public boolean hasRateToTighten() {
+    return limits.stream()
+        .anyMatch(limit -> limit.tightens() && !limit.shadow() && !limit.grants().all().isEmpty());
+  }
+
   /** What one request of this tier costs on a limit; 0 if it is free of it. */
   public long costOn(Limit limit, boolean own) {
     return limit.cost() > 0 ? limit.cost() : own ? Math.max(1, cost) : cost;

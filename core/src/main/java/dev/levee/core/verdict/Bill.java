@@ -31,19 +31,18 @@ record Bill(List<Item> items, Receipt receipt) {
   static Bill of(Call call) {
     List<Item> items = new ArrayList<>(4);
     for (Tier tier : call.preflight() ? call.setup().untiered() : call.tiers()) {
-      if (!tier.limits().isEmpty()) {
-        boolean tightens = tier.name() != null && !call.facts().client().verified();
-        double factor =
-            tightens
-                ? call.parts().decisions().factor(requireNonNull(tier.name()), call.startMillis())
-                : 1;
-        for (Limit limit : tier.limits()) {
-          add(items, call, limit, tier.costOn(limit, true), factor);
-        }
+      boolean tightens = tier.name() != null && !call.facts().client().verified();
+      double factor =
+          tightens
+              ? call.parts().decisions().factor(requireNonNull(tier.name()), call.startMillis())
+              : 1;
+      for (Limit limit : tier.limits()) {
+        add(items, call, limit, tier.costOn(limit, true), factor);
       }
+      double inheritedFactor = factor < 1 && !tier.hasRateToTighten() ? factor : 1;
       for (Limit limit : tier.inherited()) {
         if (!call.preflight() || limit.code() == Code.RATE_LIMIT_EXCEEDED) {
-          add(items, call, limit, tier.costOn(limit, false), 1);
+          add(items, call, limit, tier.costOn(limit, false), inheritedFactor);
         }
       }
     }

@@ -107,6 +107,15 @@ class ClientAddressTest {
   }
 
   @Test
+  void aMadeUpKeyCannotHideAKnownOne() {
+    pod.reload(
+        "clients: { api_key: { header: X-Api-Key, query: key } }\nkeys: [{ name: a, key: old, expires: 2020-01-01 }]");
+    assertThat(pod.ask("GET /").key("decoy").key("old").send().code).isEqualTo("api_key_expired");
+    assertThat(pod.ask("GET /?key=decoy&key=old").key("decoy").send().code)
+        .isEqualTo("api_key_expired");
+  }
+
+  @Test
   void aKeyComesFromWhereTheConfigSays() {
     pod.reload(
         "clients: { api_key: { bearer: true, query: key } }\nkeys: [{ name: a, key: s3cret }]\ntiers: [{ require: key }]");

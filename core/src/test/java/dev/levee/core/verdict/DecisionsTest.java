@@ -112,6 +112,14 @@ class DecisionsTest {
   }
 
   @Test
+  void aTierWithNoRateOfItsOwnIsTightenedOnTheServiceWideOne() {
+    pod.reload("limits: [10/1m]\ntiers: [{ name: login, match: /login }]");
+    tighten(0.5);
+    assertThat(pod.ask("POST /login").admitted(20)).isEqualTo(5);
+    assertThat(pod.ask("GET /").admitted(20)).isEqualTo(5);
+  }
+
+  @Test
   void aLoginTierReportsAttemptsByAccount() {
     pod.ask("POST /login").json("{'email': ' Ann '}").answered(401).send();
     pod.ask("POST /login").answered(302).send();

@@ -113,8 +113,14 @@ class MatchingTest {
   }
 
   @Test
-  void aPlainOptionsRequestIsCounted() {
+  void anOptionsRequestThatIsNoPreflightIsCounted() {
     assertThat(pod.ask("OPTIONS /api/a").admitted(9)).isEqualTo(5);
+    Ask disguised =
+        pod.ask("OPTIONS /api/a")
+            .with("Origin", "null")
+            .with("Access-Control-Request-Method", "PUT")
+            .with("Content-Length", "9");
+    assertThat(disguised.status()).isEqualTo(429);
   }
 
   @Test
