@@ -33,6 +33,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
 import java.util.function.IntConsumer;
 import java.util.function.IntFunction;
@@ -62,6 +63,7 @@ public final class State {
       System.err.println("bench/state: choose from " + String.join(", ", all));
       System.exit(2);
     }
+    settleHeap();
     for (String part : parts) {
       switch (part) {
         case "memory" -> memory();
@@ -342,9 +344,18 @@ public final class State {
     return figures[figures.length / 2];
   }
 
+  /**
+   * The compiler that ran this file leaves megabytes behind, which go only over several
+   * collections.
+   */
+  private static void settleHeap() {
+    for (int round = 0; round < 10; round++) {
+      System.gc();
+      LockSupport.parkNanos(50_000_000);
+    }
+  }
+
   private static long heapBytes() {
-    // The second collection takes what the first only let go of.
-    System.gc();
     System.gc();
     return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
   }
