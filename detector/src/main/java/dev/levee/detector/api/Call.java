@@ -97,7 +97,7 @@ final class Call {
   static void send(HttpServerResponse response, String type, JsonObject body) {
     response
         .putHeader("Content-Type", type)
-        .putHeader("Cache-Control", "no-store")
+        .putHeader("Levee-Version", Commands.version()).putHeader("Cache-Control", "no-store")
         .putHeader("X-Content-Type-Options", "nosniff")
         .end(body.toBuffer().appendString("\n"));
   }

@@ -1,0 +1,107 @@
+package dev.levee.cli.operate;
+
+/** {@code levee attacks}. */
+@Command(name = "attacks", description = "List recent attacks, manual decisions and lifts, the oldest first.",
+    footer = {"%nExamples:", "  levee attacks", "  levee attacks --follow --json | jq -r .target"})
+public final class AttacksCommand implements Runnable {
+  private static final long POLL_MILLIS = 250;
+
+  @Option(names = {"-f", "--follow"}, description = "Go on printing them as they come. With --json, one a line.")
+  boolean follow;
+
+  @Option(names = {"-n", "--limit"}, paramLabel = "N", description = "How many of the past. Default: 50.")
+  int limit = 50;
+
+  @Option(names = "--target", paramLabel = "TARGET", description = "Only those on this client or tier.")
+  @Nullable String target;
+
+  @Mixin Session session;
+
+  private final Table table = new Table("TIME                ", "SCENARIO         ", "ACTION     ", "TARGET         ", "FOR  ", "REASON");
+
+  /** Instances behind one URL may be a record apart, and then repeat some. */
+  private final Set<String> seen = new LinkedHashSet<>();
+
+  private @Nullable String newest;
+
+  @Override
+  public void run() {
+    if (limit < (follow ? 0 : 1) || limit > History.MAX_RECORDS) {
+      throw Failure.usage("--limit is out of range; give a number up to " + History.MAX_RECORDS + ", and 0 only with --follow");
+    }
+    if (follow) {
+      List<JsonObject> past = news();
+      print(past.subList(Math.max(0, past.size() - limit), past.size()));
+      follow();
+    } else {
+      session.show(fetch(limit), answer -> {
+        if (answer.getJsonArray("attacks").isEmpty()) {
+          session.say("No attack has been seen.");
+        } else {
+          print(oldestFirst(answer));
+        }
+      });
+    }
+  }
+
+  private void follow() {
+    boolean away = false;
+    while (!session.unheard() && !Thread.currentThread().isInterrupted()) {
+      try {
+        print(news());
+        if (away) {
+          session.remark("The detector answers again.");
+        }
+        away = false;
+      } catch (Failure failure) {
+        if (!away) {
+          session.remark("Still trying: " + failure.getMessage());
+        }
+        away = true;
+      }
+      LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(POLL_MILLIS));
+    }
+  }
+
+  private List<JsonObject> news() {
+    List<JsonObject> news = new ArrayList<>();
+    for (JsonObject record : oldestFirst(fetch(History.MAX_RECORDS))) {
+      newest = record.getString("id");
+      if (seen.add(record.getString("id"))) {
+        news.add(record);
+      }
+      if (seen.size() > 2 * History.MAX_RECORDS) {
+        seen.remove(seen.iterator().next());
+      }
+    }
+    return news;
+  }
+
+  private JsonObject fetch(int most) {
+    return session.remote().get("/attacks", JsonObject.of("limit", most, "after", newest, "target", target));
+  }
+
+  private static List<JsonObject> oldestFirst(JsonObject answer) {
+    List<JsonObject> records = new ArrayList<>(Remote.objects(answer, "attacks"));
+    Collections.reverse(records);
+    return records;
+  }
+
+  private void print(List<JsonObject> records) {
+    if (session.json) {
+      records.forEach(record -> session.say(record.encode()));
+      return;
+    }
+    for (JsonObject record : records) {
+      boolean lift = record.getString("kind").equals("lift");
+      table.add(
+          Wording.time(record.getString("time")),
+          record.getString("scenario", Decision.MANUAL),
+          lift ? "lift" : record.getBoolean("enforced") ? Wording.action(record) : "report",
+          record.getString("target"),
+          lift ? null : Wording.length(record.getString("time"), record.getString("until")),
+          record.getString("reason"));
+    }
+    table.print(session);
+  }
+}

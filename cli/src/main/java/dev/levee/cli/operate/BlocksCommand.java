@@ -1,0 +1,39 @@
+package dev.levee.cli.operate;
+
+/** {@code levee blocks}. */
+@Command(name = "blocks", description = "List the blocks and tightenings in force, the newest first.",
+    footer = {"%nExamples:", "  levee blocks", "  levee blocks --scenario scanning --json"})
+public final class BlocksCommand implements Runnable {
+  /** The most that the API gives. */
+  static final int ALL = 100_000;
+
+  @Option(names = "--scenario", paramLabel = "NAME", description = "Only those of this scenario, or 'manual'.")
+  @Nullable String scenario;
+
+  @Mixin Session session;
+
+  @Override
+  public void run() {
+    JsonObject answer = session.remote().get("/decisions", JsonObject.of("scenario", scenario, "limit", ALL));
+    session.show(answer, this::table);
+    if (answer.getInteger("total") > ALL) {
+      session.remark("These are the newest " + ALL + " of " + answer.getInteger("total") + ".");
+    }
+    if (answer.getBoolean("stale")) {
+      session.remark("Redis is away, so these are the last that the detector knew of.");
+    }
+  }
+
+  private void table(JsonObject answer) {
+    List<JsonObject> decisions = Remote.objects(answer, "decisions");
+    if (decisions.isEmpty()) {
+      session.say(scenario == null ? "No block or tightening is in force." : "No decision of " + scenario + " is in force.");
+      return;
+    }
+    Table table = new Table("ACTION", "TARGET", "SCENARIO", "LEFT", "REASON");
+    for (JsonObject each : decisions) {
+      table.add(Wording.action(each), each.getString("target"), each.getString("scenario"), Wording.left(each), each.getString("reason"));
+    }
+    table.print(session);
+  }
+}

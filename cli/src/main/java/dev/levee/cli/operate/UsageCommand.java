@@ -1,0 +1,66 @@
+package dev.levee.cli.operate;
+
+/** {@code levee usage}. */
+@Command(name = "usage",
+    description = {"Show what a client has used of each limit, and why it is refused.", "With no client, list those that were refused most."},
+    footer = {"%nExamples:", "  levee usage", "  levee usage 203.0.113.7", "  levee usage key:acme --reset"})
+public final class UsageCommand implements Runnable {
+  @Parameters(paramLabel = "CLIENT", arity = "0..1",
+      description = "An address, key:NAME, user:NAME, org:NAME, role:NAME, global, or a value like json.email=ann@example.com.")
+  @Nullable String client;
+
+  @Option(names = "--reset", description = "Forget the client's own usage and penalties first. Blocks stay.")
+  boolean reset;
+
+  @Mixin Session session;
+
+  @Override
+  public void run() {
+    if (client == null && reset) {
+      throw Failure.usage("say whose usage to reset, as in 'levee usage 203.0.113.7 --reset'");
+    }
+    if (client == null) {
+      session.show(session.remote().get("/clients", new JsonObject()), this::mostLimited);
+    } else {
+      JsonObject query = JsonObject.of("client", client);
+      session.show(reset ? session.remote().delete("/usage", query) : session.remote().get("/usage", query), this::report);
+    }
+  }
+
+  private void mostLimited(JsonObject answer) {
+    List<JsonObject> clients = Remote.objects(answer, "clients");
+    String window = "in the last " + answer.getInteger("minutes") + " minutes";
+    if (clients.isEmpty()) {
+      session.say("The detector has heard of no refusal " + window + ".");
+      return;
+    }
+    session.remark("Refused most " + window + ":");
+    Table table = new Table("CLIENT", "REFUSALS", "LATEST", "BY", "REQUEST");
+    for (JsonObject each : clients) {
+      table.add(each.getString("client"), each.getLong("refusals"), Wording.time(each.getString("time")),
+          each.getString("limit", "filter:" + each.getString("filter")), each.getString("method") + " " + each.getString("path"));
+    }
+    table.print(session);
+  }
+
+  private void report(JsonObject report) {
+    String name = report.getString("client");
+    if (reset) {
+      session.say("Reset the usage of " + name + ".");
+    }
+    session.say(report.getBoolean("refused") ? name + " is refused." : "No block or limit holds " + name + " back.");
+    Stream.of("reasons", "notes").flatMap(member -> report.getJsonArray(member).stream()).forEach(line -> session.say("  " + line));
+    List<JsonObject> limits = Remote.objects(report, "limits");
+    if (limits.isEmpty()) {
+      return;
+    }
+    Table table = new Table("LIMIT", "PER", "USED", "REMAINING", "RESETS IN", "TERMS");
+    for (JsonObject line : limits) {
+      table.add(line.getString("limit"), line.getString("per"), line.getLong("used"), line.getLong("remaining"),
+          line.getLong("used") == 0 ? null : Spans.of(line.getLong("reset_seconds")),
+          line.getString("terms") + (line.getBoolean("shared") ? ", shared" : "") + (line.getBoolean("shadow") ? ", shadow" : ""));
+    }
+    session.say("");
+    table.print(session);
+  }
+}

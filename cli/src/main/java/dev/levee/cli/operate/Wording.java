@@ -1,0 +1,33 @@
+package dev.levee.cli.operate;
+
+/** How the commands word what the API gives. */
+final class Wording {
+  private Wording() {}
+
+  /** In UTC, as the logs are, and to the second. */
+  static String time(String iso) {
+    return Instant.parse(iso).truncatedTo(ChronoUnit.SECONDS).toString();
+  }
+
+  /** {@code block}, or like {@code tighten:50%}. */
+  static String action(JsonObject decision) {
+    return decision.containsKey("factor") ? "tighten:" + percent(decision) : decision.getString("action");
+  }
+
+  static String percent(JsonObject tightening) {
+    return BigDecimal.valueOf(tightening.getDouble("factor")).movePointRight(2).setScale(1, RoundingMode.HALF_UP).stripTrailingZeros().toPlainString() + "%";
+  }
+
+  static String left(JsonObject decision) {
+    return Spans.of(decision.getLong("seconds_left"));
+  }
+
+  /** Like {@code for 1h, until 2027-01-31T12:00:00Z}. */
+  static String term(JsonObject decision) {
+    return "for " + length(decision.getString("since"), decision.getString("until")) + ", until " + time(decision.getString("until"));
+  }
+
+  static String length(String from, String to) {
+    return Spans.of(Units.seconds(Duration.between(Instant.parse(from), Instant.parse(to)).toMillis()));
+  }
+}
