@@ -1,8 +1,16 @@
 package dev.levee.cli;
 
+import org.junit.jupiter.api.Test;
 import dev.levee.cli.demo.DemoCommand;
 import dev.levee.cli.explain.ExplainCommand;
 import dev.levee.cli.local.UpCommand;
+import dev.levee.cli.operate.AttacksCommand;
+import dev.levee.cli.operate.BlockCommand;
+import dev.levee.cli.operate.BlocksCommand;
+import dev.levee.cli.operate.KeysCommand;
+import dev.levee.cli.operate.TightenCommand;
+import dev.levee.cli.operate.UnblockCommand;
+import dev.levee.cli.operate.UsageCommand;
 import dev.levee.cli.replay.ReplayCommand;
 import dev.levee.detector.DetectorCommand;
 import dev.levee.host.Commands;
@@ -25,6 +33,13 @@ import picocli.CommandLine.Command;
       ReplayCommand.class,
       CheckCommand.class,
       ExplainCommand.class,
+      BlocksCommand.class,
+      BlockCommand.class,
+      UnblockCommand.class,
+      TightenCommand.class,
+      AttacksCommand.class,
+      UsageCommand.class,
+      KeysCommand.class,
       CompletionCommand.class,
     },
     footer = {

@@ -1,23 +1,56 @@
 package dev.levee.cli.operate;
 
+import dev.levee.core.decision.Decision;
+import dev.levee.detector.enforce.History;
+import dev.levee.host.Failure;
+import io.vertx.core.json.JsonObject;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
 /** {@code levee attacks}. */
-@Command(name = "attacks", description = "List recent attacks, manual decisions and lifts, the oldest first.",
+@Command(
+    name = "attacks",
+    description = "List recent attacks, manual decisions and lifts, the oldest first.",
     footer = {"%nExamples:", "  levee attacks", "  levee attacks --follow --json | jq -r .target"})
 public final class AttacksCommand implements Runnable {
   private static final long POLL_MILLIS = 250;
 
-  @Option(names = {"-f", "--follow"}, description = "Go on printing them as they come. With --json, one a line.")
+  @Option(
+      names = {"-f", "--follow"},
+      description = "Go on printing them as they come. With --json, one a line.")
   boolean follow;
 
-  @Option(names = {"-n", "--limit"}, paramLabel = "N", description = "How many of the past. Default: 50.")
+  @Option(
+      names = {"-n", "--limit"},
+      paramLabel = "N",
+      description = "How many of the past. Default: 50.")
   int limit = 50;
 
-  @Option(names = "--target", paramLabel = "TARGET", description = "Only those on this client or tier.")
+  @Option(
+      names = "--target",
+      paramLabel = "TARGET",
+      description = "Only those on this client or tier.")
   @Nullable String target;
 
   @Mixin Session session;
 
-  private final Table table = new Table("TIME                ", "SCENARIO         ", "ACTION     ", "TARGET         ", "FOR  ", "REASON");
+  private final Table table =
+      new Table(
+          "TIME                ",
+          "SCENARIO         ",
+          "ACTION     ",
+          "TARGET         ",
+          "FOR  ",
+          "REASON");
 
   /** Instances behind one URL may be a record apart, and then repeat some. */
   private final Set<String> seen = new LinkedHashSet<>();
@@ -27,20 +60,25 @@ public final class AttacksCommand implements Runnable {
   @Override
   public void run() {
     if (limit < (follow ? 0 : 1) || limit > History.MAX_RECORDS) {
-      throw Failure.usage("--limit is out of range; give a number up to " + History.MAX_RECORDS + ", and 0 only with --follow");
+      throw Failure.usage(
+          "--limit is out of range; give a number up to "
+              + History.MAX_RECORDS
+              + ", and 0 only with --follow");
     }
     if (follow) {
       List<JsonObject> past = news();
       print(past.subList(Math.max(0, past.size() - limit), past.size()));
       follow();
     } else {
-      session.show(fetch(limit), answer -> {
-        if (answer.getJsonArray("attacks").isEmpty()) {
-          session.say("No attack has been seen.");
-        } else {
-          print(oldestFirst(answer));
-        }
-      });
+      session.show(
+          fetch(limit),
+          answer -> {
+            if (answer.getJsonArray("attacks").isEmpty()) {
+              session.say("No attack has been seen.");
+            } else {
+              print(oldestFirst(answer));
+            }
+          });
     }
   }
 
@@ -78,7 +116,9 @@ public final class AttacksCommand implements Runnable {
   }
 
   private JsonObject fetch(int most) {
-    return session.remote().get("/attacks", JsonObject.of("limit", most, "after", newest, "target", target));
+    return session
+        .remote()
+        .get("/attacks", JsonObject.of("limit", most, "after", newest, "target", target));
   }
 
   private static List<JsonObject> oldestFirst(JsonObject answer) {

@@ -1,20 +1,33 @@
 package dev.levee.cli.operate;
 
+import io.vertx.core.json.JsonObject;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
 /** {@code levee blocks}. */
-@Command(name = "blocks", description = "List the blocks and tightenings in force, the newest first.",
+@Command(
+    name = "blocks",
+    description = "List the blocks and tightenings in force, the newest first.",
     footer = {"%nExamples:", "  levee blocks", "  levee blocks --scenario scanning --json"})
 public final class BlocksCommand implements Runnable {
   /** The most that the API gives. */
   static final int ALL = 100_000;
 
-  @Option(names = "--scenario", paramLabel = "NAME", description = "Only those of this scenario, or 'manual'.")
+  @Option(
+      names = "--scenario",
+      paramLabel = "NAME",
+      description = "Only those of this scenario, or 'manual'.")
   @Nullable String scenario;
 
   @Mixin Session session;
 
   @Override
   public void run() {
-    JsonObject answer = session.remote().get("/decisions", JsonObject.of("scenario", scenario, "limit", ALL));
+    JsonObject answer =
+        session.remote().get("/decisions", JsonObject.of("scenario", scenario, "limit", ALL));
     session.show(answer, this::table);
     if (answer.getInteger("total") > ALL) {
       session.remark("These are the newest " + ALL + " of " + answer.getInteger("total") + ".");
@@ -27,12 +40,20 @@ public final class BlocksCommand implements Runnable {
   private void table(JsonObject answer) {
     List<JsonObject> decisions = Remote.objects(answer, "decisions");
     if (decisions.isEmpty()) {
-      session.say(scenario == null ? "No block or tightening is in force." : "No decision of " + scenario + " is in force.");
+      session.say(
+          scenario == null
+              ? "No block or tightening is in force."
+              : "No decision of " + scenario + " is in force.");
       return;
     }
     Table table = new Table("ACTION", "TARGET", "SCENARIO", "LEFT", "REASON");
     for (JsonObject each : decisions) {
-      table.add(Wording.action(each), each.getString("target"), each.getString("scenario"), Wording.left(each), each.getString("reason"));
+      table.add(
+          Wording.action(each),
+          each.getString("target"),
+          each.getString("scenario"),
+          Wording.left(each),
+          each.getString("reason"));
     }
     table.print(session);
   }

@@ -1,7 +1,19 @@
 package dev.levee.cli.operate;
 
+import dev.levee.host.Failure;
+import io.vertx.core.json.JsonObject;
+import java.util.List;
+import java.util.stream.Collectors;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
 /** {@code levee keys}, which lists them if it has no subcommand. */
-@Command(name = "keys", description = "List, add, change and remove API keys.", synopsisSubcommandLabel = "[COMMAND]",
+@Command(
+    name = "keys",
+    description = "List, add, change and remove API keys.",
+    synopsisSubcommandLabel = "[COMMAND]",
     footer = {"%nExamples:", "  levee keys", "  levee keys add acme --plan pro"})
 public final class KeysCommand implements Runnable {
   private static final String NAME = "The key's name. Its client is key:NAME.";
@@ -13,23 +25,48 @@ public final class KeysCommand implements Runnable {
     list(outer);
   }
 
-  @Command(name = "list", description = "List the keys of the config and those that were added.", footer = {"%nExample:", "  levee keys list --json"})
+  @Command(
+      name = "list",
+      description = "List the keys of the config and those that were added.",
+      footer = {"%nExample:", "  levee keys list --json"})
   void list(@Mixin Session session) {
-    session.show(session.inherit(outer).remote().get("/keys", new JsonObject()), answer -> table(session, Remote.objects(answer, "keys")));
+    session.show(
+        session.inherit(outer).remote().get("/keys", new JsonObject()),
+        answer -> table(session, Remote.objects(answer, "keys")));
   }
 
-  @Command(name = "add", description = "Make a key, and print it this once. Only its digest is kept.",
-      footer = {"%nExamples:", "  KEY=$(levee keys add acme --plan pro --scope reports,exports)", "  levee keys add trial --expires 2027-01-31 --override monthly=500"})
-  void add(@Parameters(paramLabel = "NAME", description = NAME) String name, @Mixin KeySettings settings, @Mixin Session session) {
-    changed(session, "Added", session.inherit(outer).remote().send("POST", "/keys", settings.json().put("name", name)));
+  @Command(
+      name = "add",
+      description = "Make a key, and print it this once. Only its digest is kept.",
+      footer = {
+        "%nExamples:",
+        "  KEY=$(levee keys add acme --plan pro --scope reports,exports)",
+        "  levee keys add trial --expires 2027-01-31 --override monthly=500"
+      })
+  void add(
+      @Parameters(paramLabel = "NAME", description = NAME) String name,
+      @Mixin KeySettings settings,
+      @Mixin Session session) {
+    changed(
+        session,
+        "Added",
+        session.inherit(outer).remote().send("POST", "/keys", settings.json().put("name", name)));
   }
 
-  @Command(name = "change", description = "Change a key that was added. An empty value removes a setting. Usage stays.",
-      footer = {"%nExamples:", "  levee keys change acme --plan business --expires ''", "  levee keys change acme --rotate"})
+  @Command(
+      name = "change",
+      description = "Change a key that was added. An empty value removes a setting. Usage stays.",
+      footer = {
+        "%nExamples:",
+        "  levee keys change acme --plan business --expires ''",
+        "  levee keys change acme --rotate"
+      })
   void change(
       @Parameters(paramLabel = "NAME", description = NAME) String name,
-      @Option(names = "--rotate", description = "Make a new key. The old one stops working.") boolean rotate,
-      @Mixin KeySettings settings, @Mixin Session session) {
+      @Option(names = "--rotate", description = "Make a new key. The old one stops working.")
+          boolean rotate,
+      @Mixin KeySettings settings,
+      @Mixin Session session) {
     JsonObject patch = rotate ? settings.json().put("rotate", true) : settings.json();
     if (patch.isEmpty()) {
       throw Failure.usage("say what to change, as in 'levee keys change " + name + " --plan pro'");
@@ -37,9 +74,14 @@ public final class KeysCommand implements Runnable {
     changed(session, "Changed", session.inherit(outer).remote().send("PATCH", path(name), patch));
   }
 
-  @Command(name = "remove", description = "Remove a key that was added.", footer = {"%nExample:", "  levee keys remove acme"})
-  void remove(@Parameters(paramLabel = "NAME", description = NAME) String name, @Mixin Session session) {
-    changed(session, "Removed", session.inherit(outer).remote().delete(path(name), new JsonObject()));
+  @Command(
+      name = "remove",
+      description = "Remove a key that was added.",
+      footer = {"%nExample:", "  levee keys remove acme"})
+  void remove(
+      @Parameters(paramLabel = "NAME", description = NAME) String name, @Mixin Session session) {
+    changed(
+        session, "Removed", session.inherit(outer).remote().delete(path(name), new JsonObject()));
   }
 
   private static String path(String name) {
@@ -48,13 +90,15 @@ public final class KeysCommand implements Runnable {
 
   /** A new key is all of the output, so that a script can take it. */
   private static void changed(Session session, String verb, JsonObject key) {
-    session.show(key, shown -> {
-      String done = verb + " the key " + key.getString("name") + ".";
-      if (key.containsKey("key")) {
-        session.remark(done + " Store it now, as it cannot be shown again:");
-      }
-      session.say(key.getString("key", done));
-    });
+    session.show(
+        key,
+        shown -> {
+          String done = verb + " the key " + key.getString("name") + ".";
+          if (key.containsKey("key")) {
+            session.remark(done + " Store it now, as it cannot be shown again:");
+          }
+          session.say(key.getString("key", done));
+        });
   }
 
   private static void table(Session session, List<JsonObject> keys) {
@@ -62,17 +106,29 @@ public final class KeysCommand implements Runnable {
       session.say("No key is known; make one with 'levee keys add NAME'.");
       return;
     }
-    Table table = new Table("NAME", "SOURCE", "PLAN", "ORG", "SCOPES", "EXPIRES", "BLOCKED UNTIL", "OVERRIDES");
+    Table table =
+        new Table(
+            "NAME", "SOURCE", "PLAN", "ORG", "SCOPES", "EXPIRES", "BLOCKED UNTIL", "OVERRIDES");
     for (JsonObject key : keys) {
-      table.add(key.getString("name"), key.getString("source"), key.getString("plan"), key.getString("org"),
+      table.add(
+          key.getString("name"),
+          key.getString("source"),
+          key.getString("plan"),
+          key.getString("org"),
           key.getJsonArray("scopes").stream().map(String::valueOf).collect(Collectors.joining(",")),
-          key.getString("expires"), key.getString("blocked_until"),
-          Remote.objects(key, "overrides").stream().map(KeysCommand::override).collect(Collectors.joining(" ")));
+          key.getString("expires"),
+          key.getString("blocked_until"),
+          Remote.objects(key, "overrides").stream()
+              .map(KeysCommand::override)
+              .collect(Collectors.joining(" ")));
     }
     table.print(session);
   }
 
   private static String override(JsonObject override) {
-    return override.getString("limit") + "=" + override.getLong("amount") + (override.containsKey("until") ? "@" + override.getString("until") : "");
+    return override.getString("limit")
+        + "="
+        + override.getLong("amount")
+        + (override.containsKey("until") ? "@" + override.getString("until") : "");
   }
 }

@@ -1,20 +1,45 @@
 package dev.levee.cli.operate;
 
+import dev.levee.host.Harmless;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import java.nio.file.Path;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Spec;
+
 /** What every operating command has: the options that find the detector, and the output. */
 final class Session {
-  @Spec(Spec.Target.MIXEE) CommandSpec spec;
+  @Spec(Spec.Target.MIXEE)
+  CommandSpec spec;
 
   @Option(names = "--json", order = 100, description = "Print the API's JSON.")
   boolean json;
 
-  @Option(names = "--url", order = 101, paramLabel = "URL",
-      description = "The detector. Default: LEVEE_URL, then a running 'levee up' or 'levee demo', then " + Whereabouts.USUAL_URL + ".")
+  @Option(
+      names = "--url",
+      order = 101,
+      paramLabel = "URL",
+      description =
+          "The detector. Default: LEVEE_URL, then a running 'levee up' or 'levee demo', then "
+              + Whereabouts.USUAL_URL
+              + ".")
   @Nullable String url;
 
-  @Option(names = "--token", order = 102, paramLabel = "TOKEN", description = "Its token. Prefer LEVEE_TOKEN, which other users cannot see.")
+  @Option(
+      names = "--token",
+      order = 102,
+      paramLabel = "TOKEN",
+      description = "Its token. Prefer LEVEE_TOKEN, which other users cannot see.")
   @Nullable String token;
 
-  @Option(names = {"-c", "--config"}, order = 103, paramLabel = "FILE", description = "Take both from this config's detector section.")
+  @Option(
+      names = {"-c", "--config"},
+      order = 103,
+      paramLabel = "FILE",
+      description = "Take both from this config's detector section.")
   @Nullable Path config;
 
   private @Nullable Remote remote;
@@ -63,7 +88,8 @@ final class Session {
   void remarkOn(JsonObject answer) {
     answer.getJsonArray("notes", new JsonArray()).forEach(note -> remark(note.toString()));
     if (!answer.getBoolean("recorded")) {
-      remark("This is in force, but not yet on the attack topic, as the detector has no Kafka at the moment.");
+      remark(
+          "This is in force, but not yet on the attack topic, as the detector has no Kafka at the moment.");
     }
   }
 }

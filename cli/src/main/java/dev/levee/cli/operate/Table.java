@@ -1,5 +1,11 @@
 package dev.levee.cli.operate;
 
+import dev.levee.host.Harmless;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
 /** Columns of text. The last is not padded, so it may be of any length. */
 final class Table {
   private final List<List<String>> rows = new ArrayList<>();

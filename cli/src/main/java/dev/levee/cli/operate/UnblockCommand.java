@@ -1,14 +1,46 @@
 package dev.levee.cli.operate;
 
+import dev.levee.core.decision.Decision;
+import dev.levee.host.Commands;
+import dev.levee.host.Failure;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
 /** {@code levee unblock}. */
-@Command(name = "unblock",
-    description = {"Lift every block on a client.", "Fails if a block on a wider range still keeps it out."},
-    footer = {"%nExamples:", "  levee unblock 203.0.113.7", "  levee unblock --scenario scanning --reason 'Our own link checker'"})
+@Command(
+    name = "unblock",
+    description = {
+      "Lift every block on a client.",
+      "Fails if a block on a wider range still keeps it out."
+    },
+    footer = {
+      "%nExamples:",
+      "  levee unblock 203.0.113.7",
+      "  levee unblock --scenario scanning --reason 'Our own link checker'"
+    })
 public final class UnblockCommand implements Callable<Integer> {
-  @Parameters(paramLabel = "TARGET", arity = "0..1", description = "An address, a range, key:NAME or user:NAME.")
+  @Parameters(
+      paramLabel = "TARGET",
+      arity = "0..1",
+      description = "An address, a range, key:NAME or user:NAME.")
   @Nullable String target;
 
-  @Option(names = "--scenario", paramLabel = "NAME", description = "Every client that this scenario has blocked.")
+  @Option(
+      names = "--scenario",
+      paramLabel = "NAME",
+      description = "Every client that this scenario has blocked.")
   @Nullable String scenario;
 
   @Option(names = "--all", description = "Every client that was blocked automatically.")
@@ -22,7 +54,8 @@ public final class UnblockCommand implements Callable<Integer> {
   @Override
   public Integer call() {
     if (Stream.of(target != null, scenario != null, all).filter(given -> given).count() != 1) {
-      throw Failure.usage("say whom to unblock with one of TARGET, --scenario and --all; 'levee blocks' lists them");
+      throw Failure.usage(
+          "say whom to unblock with one of TARGET, --scenario and --all; 'levee blocks' lists them");
     }
     if (target == null) {
       liftMany();
@@ -31,18 +64,34 @@ public final class UnblockCommand implements Callable<Integer> {
     JsonObject answer = lift(target);
     JsonObject wider = answer.getJsonObject("still_blocked_by");
     String name = answer.getString("target");
-    session.show(answer, lifted -> session.say(lifted.getJsonArray("lifted").isEmpty() ? "There was no block on " + name + "." : "Lifted the block on " + name + "."));
+    session.show(
+        answer,
+        lifted ->
+            session.say(
+                lifted.getJsonArray("lifted").isEmpty()
+                    ? "There was no block on " + name + "."
+                    : "Lifted the block on " + name + "."));
     session.remarkOn(answer);
     if (wider != null) {
-      session.remark("It is still blocked, with all of " + wider.getString("target") + "; to lift that: levee unblock " + wider.getString("target"));
+      session.remark(
+          "It is still blocked, with all of "
+              + wider.getString("target")
+              + "; to lift that: levee unblock "
+              + wider.getString("target"));
     }
     return wider == null ? Commands.DONE : Commands.FAILED;
   }
 
   /** A lift ends every block on its target, so those that an operator has blocked too are left. */
   private void liftMany() {
-    List<JsonObject> blocks = Remote.objects(session.remote().get("/decisions", JsonObject.of("action", "block", "limit", BlocksCommand.ALL)), "decisions");
-    Set<String> chosen = targets(blocks, made -> all ? !made.equals(Decision.MANUAL) : made.equals(scenario));
+    List<JsonObject> blocks =
+        Remote.objects(
+            session
+                .remote()
+                .get("/decisions", JsonObject.of("action", "block", "limit", BlocksCommand.ALL)),
+            "decisions");
+    Set<String> chosen =
+        targets(blocks, made -> all ? !made.equals(Decision.MANUAL) : made.equals(scenario));
     if (!Decision.MANUAL.equals(scenario)) {
       for (String manual : targets(blocks, Decision.MANUAL::equals)) {
         if (chosen.remove(manual)) {
@@ -58,15 +107,24 @@ public final class UnblockCommand implements Callable<Integer> {
       recorded &= answer.getBoolean("recorded");
     }
     JsonObject total = JsonObject.of("lifted", lifted, "recorded", recorded);
-    session.show(total, ignored -> session.say("Unblocked " + chosen.size() + (chosen.size() == 1 ? " client." : " clients.")));
+    session.show(
+        total,
+        ignored ->
+            session.say(
+                "Unblocked " + chosen.size() + (chosen.size() == 1 ? " client." : " clients.")));
     session.remarkOn(total);
   }
 
   private static Set<String> targets(List<JsonObject> blocks, Predicate<String> byScenario) {
-    return blocks.stream().filter(block -> byScenario.test(block.getString("scenario"))).map(block -> block.getString("target")).collect(Collectors.toCollection(LinkedHashSet::new));
+    return blocks.stream()
+        .filter(block -> byScenario.test(block.getString("scenario")))
+        .map(block -> block.getString("target"))
+        .collect(Collectors.toCollection(LinkedHashSet::new));
   }
 
   private JsonObject lift(String client) {
-    return session.remote().delete("/decisions", JsonObject.of("action", "block", "target", client, "reason", reason));
+    return session
+        .remote()
+        .delete("/decisions", JsonObject.of("action", "block", "target", client, "reason", reason));
   }
 }

@@ -1,15 +1,40 @@
 package dev.levee.cli.operate;
 
+import dev.levee.detector.api.Spans;
+import dev.levee.host.Failure;
+import io.vertx.core.json.JsonObject;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
 /** {@code levee usage}. */
-@Command(name = "usage",
-    description = {"Show what a client has used of each limit, and why it is refused.", "With no client, list those that were refused most."},
-    footer = {"%nExamples:", "  levee usage", "  levee usage 203.0.113.7", "  levee usage key:acme --reset"})
+@Command(
+    name = "usage",
+    description = {
+      "Show what a client has used of each limit, and why it is refused.",
+      "With no client, list those that were refused most."
+    },
+    footer = {
+      "%nExamples:",
+      "  levee usage",
+      "  levee usage 203.0.113.7",
+      "  levee usage key:acme --reset"
+    })
 public final class UsageCommand implements Runnable {
-  @Parameters(paramLabel = "CLIENT", arity = "0..1",
-      description = "An address, key:NAME, user:NAME, org:NAME, role:NAME, global, or a value like json.email=ann@example.com.")
+  @Parameters(
+      paramLabel = "CLIENT",
+      arity = "0..1",
+      description =
+          "An address, key:NAME, user:NAME, org:NAME, role:NAME, global, or a value like json.email=ann@example.com.")
   @Nullable String client;
 
-  @Option(names = "--reset", description = "Forget the client's own usage and penalties first. Blocks stay.")
+  @Option(
+      names = "--reset",
+      description = "Forget the client's own usage and penalties first. Blocks stay.")
   boolean reset;
 
   @Mixin Session session;
@@ -23,7 +48,9 @@ public final class UsageCommand implements Runnable {
       session.show(session.remote().get("/clients", new JsonObject()), this::mostLimited);
     } else {
       JsonObject query = JsonObject.of("client", client);
-      session.show(reset ? session.remote().delete("/usage", query) : session.remote().get("/usage", query), this::report);
+      session.show(
+          reset ? session.remote().delete("/usage", query) : session.remote().get("/usage", query),
+          this::report);
     }
   }
 
@@ -37,8 +64,12 @@ public final class UsageCommand implements Runnable {
     session.remark("Refused most " + window + ":");
     Table table = new Table("CLIENT", "REFUSALS", "LATEST", "BY", "REQUEST");
     for (JsonObject each : clients) {
-      table.add(each.getString("client"), each.getLong("refusals"), Wording.time(each.getString("time")),
-          each.getString("limit", "filter:" + each.getString("filter")), each.getString("method") + " " + each.getString("path"));
+      table.add(
+          each.getString("client"),
+          each.getLong("refusals"),
+          Wording.time(each.getString("time")),
+          each.getString("limit", "filter:" + each.getString("filter")),
+          each.getString("method") + " " + each.getString("path"));
     }
     table.print(session);
   }
@@ -48,17 +79,28 @@ public final class UsageCommand implements Runnable {
     if (reset) {
       session.say("Reset the usage of " + name + ".");
     }
-    session.say(report.getBoolean("refused") ? name + " is refused." : "No block or limit holds " + name + " back.");
-    Stream.of("reasons", "notes").flatMap(member -> report.getJsonArray(member).stream()).forEach(line -> session.say("  " + line));
+    session.say(
+        report.getBoolean("refused")
+            ? name + " is refused."
+            : "No block or limit holds " + name + " back.");
+    Stream.of("reasons", "notes")
+        .flatMap(member -> report.getJsonArray(member).stream())
+        .forEach(line -> session.say("  " + line));
     List<JsonObject> limits = Remote.objects(report, "limits");
     if (limits.isEmpty()) {
       return;
     }
     Table table = new Table("LIMIT", "PER", "USED", "REMAINING", "RESETS IN", "TERMS");
     for (JsonObject line : limits) {
-      table.add(line.getString("limit"), line.getString("per"), line.getLong("used"), line.getLong("remaining"),
+      table.add(
+          line.getString("limit"),
+          line.getString("per"),
+          line.getLong("used"),
+          line.getLong("remaining"),
           line.getLong("used") == 0 ? null : Spans.of(line.getLong("reset_seconds")),
-          line.getString("terms") + (line.getBoolean("shared") ? ", shared" : "") + (line.getBoolean("shadow") ? ", shadow" : ""));
+          line.getString("terms")
+              + (line.getBoolean("shared") ? ", shared" : "")
+              + (line.getBoolean("shadow") ? ", shadow" : ""));
     }
     session.say("");
     table.print(session);

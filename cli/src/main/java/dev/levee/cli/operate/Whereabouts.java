@@ -1,5 +1,26 @@
 package dev.levee.cli.operate;
 
+import dev.levee.core.net.Endpoint;
+import dev.levee.core.yaml.Document;
+import dev.levee.core.yaml.Finding;
+import dev.levee.core.yaml.Node;
+import dev.levee.core.yaml.Spelling;
+import dev.levee.detector.Detector;
+import dev.levee.host.Failure;
+import java.io.IOException;
+import java.io.InputStream;
+import java.net.URI;
+import java.net.URISyntaxException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
 /** Where the detector is, and its token. */
 record Whereabouts(String url, @Nullable String token) {
   static final String USUAL_URL = "http://127.0.0.1:9181";
@@ -10,27 +31,44 @@ record Whereabouts(String url, @Nullable String token) {
    * Options come first, then the config that one names, then the environment. The token of a local
    * system goes to that system's URL only.
    */
-  static Whereabouts find(@Nullable String url, @Nullable String token, @Nullable Path config, Map<String, String> environment) {
+  static Whereabouts find(
+      @Nullable String url,
+      @Nullable String token,
+      @Nullable Path config,
+      Map<String, String> environment) {
     Written written = config == null ? new Written(null, null) : read(config, environment);
     List<Beacon.Sighting> running = Beacon.scan(environment);
     String where =
-        first(url, written.listen == null ? null : Detector.localUrl(written.listen), environment.get("LEVEE_URL"))
+        first(
+                url,
+                written.listen == null ? null : Detector.localUrl(written.listen),
+                environment.get("LEVEE_URL"))
             .map(Whereabouts::normal)
             // A config with a token and no port is that of a detector on the usual one.
             .orElseGet(() -> written.token == null ? only(running) : USUAL_URL);
     String local =
-        running.stream().filter(system -> system.url().equals(where.replace("//localhost:", "//127.0.0.1:"))).map(Beacon.Sighting::token).findFirst().orElse(null);
-    return new Whereabouts(where, first(token, local, written.token, environment.get("LEVEE_TOKEN")).orElse(null));
+        running.stream()
+            .filter(system -> system.url().equals(where.replace("//localhost:", "//127.0.0.1:")))
+            .map(Beacon.Sighting::token)
+            .findFirst()
+            .orElse(null);
+    return new Whereabouts(
+        where, first(token, local, written.token, environment.get("LEVEE_TOKEN")).orElse(null));
   }
 
   private static Optional<String> first(@Nullable String... choices) {
-    return Arrays.stream(choices).filter(Objects::nonNull).map(String::strip).filter(text -> !text.isEmpty()).findFirst();
+    return Arrays.stream(choices)
+        .filter(Objects::nonNull)
+        .map(String::strip)
+        .filter(text -> !text.isEmpty())
+        .findFirst();
   }
 
   private static String only(List<Beacon.Sighting> running) {
     if (running.size() > 1) {
       throw Failure.usage(
-          "several systems are running here; choose one with --url: " + running.stream().map(Beacon.Sighting::url).collect(Collectors.joining(" or ")));
+          "several systems are running here; choose one with --url: "
+              + running.stream().map(Beacon.Sighting::url).collect(Collectors.joining(" or ")));
     }
     return running.isEmpty() ? USUAL_URL : running.get(0).url();
   }
@@ -39,7 +77,11 @@ record Whereabouts(String url, @Nullable String token) {
     String url = (text.contains("://") ? text : "http://" + text).replaceFirst("/*(#.*)?$", "");
     try {
       URI parsed = new URI(url);
-      if (parsed.getHost() != null && parsed.getPort() < 65536 && parsed.getQuery() == null && parsed.getUserInfo() == null && url.matches("(?i)https?://.*")) {
+      if (parsed.getHost() != null
+          && parsed.getPort() < 65536
+          && parsed.getQuery() == null
+          && parsed.getUserInfo() == null
+          && url.matches("(?i)https?://.*")) {
         return url;
       }
     } catch (URISyntaxException e) {
@@ -56,25 +98,38 @@ record Whereabouts(String url, @Nullable String token) {
   private static Written read(Path file, Map<String, String> environment) {
     Document document;
     try (InputStream in = Files.newInputStream(file)) {
-      document = new Document(file.toString(), Path.of(""), in.readNBytes(Document.MAX_BYTES + 1), environment);
+      document =
+          new Document(
+              file.toString(), Path.of(""), in.readNBytes(Document.MAX_BYTES + 1), environment);
     } catch (IOException e) {
       throw Failure.usage("cannot read " + file + ": " + Failure.reason(e));
     }
     Written written =
-        document.<Written>attempt(() -> {
-          Node detector = member(document.root(), "detector");
-          Node listen = member(detector, "listen");
-          Node token = member(detector, "token");
-          return new Written(listen.isAbsent() ? null : listen.parse(Endpoint::parse), token.isAbsent() ? null : token.optionalSecret("it is not used"));
-        });
+        document.<Written>attempt(
+            () -> {
+              Node detector = member(document.root(), "detector");
+              Node listen = member(detector, "listen");
+              Node token = member(detector, "token");
+              return new Written(
+                  listen.isAbsent() ? null : listen.parse(Endpoint::parse),
+                  token.isAbsent() ? null : token.optionalSecret("it is not used"));
+            });
     if (written == null || document.hasMistakes()) {
-      throw Failure.usage(document.findings().stream().filter(Finding::fatal).map(Finding::toString).collect(Collectors.joining(". ")));
+      throw Failure.usage(
+          document.findings().stream()
+              .filter(Finding::fatal)
+              .map(Finding::toString)
+              .collect(Collectors.joining(". ")));
     }
     return written;
   }
 
   private static Node member(Node map, String key) {
-    return map.entries().entrySet().stream().filter(entry -> Spelling.plain(entry.getKey()).equals(key)).map(Map.Entry::getValue).findFirst().orElseGet(map::nothing);
+    return map.entries().entrySet().stream()
+        .filter(entry -> Spelling.plain(entry.getKey()).equals(key))
+        .map(Map.Entry::getValue)
+        .findFirst()
+        .orElseGet(map::nothing);
   }
 
   @Override

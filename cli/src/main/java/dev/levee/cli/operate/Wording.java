@@ -1,5 +1,14 @@
 package dev.levee.cli.operate;
 
+import dev.levee.core.yaml.Units;
+import dev.levee.detector.api.Spans;
+import io.vertx.core.json.JsonObject;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+
 /** How the commands word what the API gives. */
 final class Wording {
   private Wording() {}
@@ -11,11 +20,18 @@ final class Wording {
 
   /** {@code block}, or like {@code tighten:50%}. */
   static String action(JsonObject decision) {
-    return decision.containsKey("factor") ? "tighten:" + percent(decision) : decision.getString("action");
+    return decision.containsKey("factor")
+        ? "tighten:" + percent(decision)
+        : decision.getString("action");
   }
 
   static String percent(JsonObject tightening) {
-    return BigDecimal.valueOf(tightening.getDouble("factor")).movePointRight(2).setScale(1, RoundingMode.HALF_UP).stripTrailingZeros().toPlainString() + "%";
+    return BigDecimal.valueOf(tightening.getDouble("factor"))
+            .movePointRight(2)
+            .setScale(1, RoundingMode.HALF_UP)
+            .stripTrailingZeros()
+            .toPlainString()
+        + "%";
   }
 
   static String left(JsonObject decision) {
@@ -24,10 +40,14 @@ final class Wording {
 
   /** Like {@code for 1h, until 2027-01-31T12:00:00Z}. */
   static String term(JsonObject decision) {
-    return "for " + length(decision.getString("since"), decision.getString("until")) + ", until " + time(decision.getString("until"));
+    return "for "
+        + length(decision.getString("since"), decision.getString("until"))
+        + ", until "
+        + time(decision.getString("until"));
   }
 
   static String length(String from, String to) {
-    return Spans.of(Units.seconds(Duration.between(Instant.parse(from), Instant.parse(to)).toMillis()));
+    return Spans.of(
+        Units.seconds(Duration.between(Instant.parse(from), Instant.parse(to)).toMillis()));
   }
 }

@@ -6,6 +6,7 @@ import dev.levee.core.yaml.Document;
 import dev.levee.core.yaml.Finding;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
+import dev.levee.host.Commands;
 import io.vertx.core.Future;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpServerResponse;
@@ -97,7 +98,8 @@ final class Call {
   static void send(HttpServerResponse response, String type, JsonObject body) {
     response
         .putHeader("Content-Type", type)
-        .putHeader("Levee-Version", Commands.version()).putHeader("Cache-Control", "no-store")
+        .putHeader("Levee-Version", Commands.version())
+        .putHeader("Cache-Control", "no-store")
         .putHeader("X-Content-Type-Options", "nosniff")
         .end(body.toBuffer().appendString("\n"));
   }

@@ -2,10 +2,14 @@ package dev.levee.detector.topic;
 
 import dev.levee.core.config.KafkaConfig;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.CloseOptions;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetAndTimestamp;
+import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 
 /** Kafka consumers of bytes, which no malformed record can stop. */
@@ -30,11 +34,32 @@ public final class Consumers {
     properties.remove("group.id");
     properties.remove("group.instance.id");
     properties.put("enable.auto.commit", "false");
+    properties.put("auto.offset.reset", "earliest");
     // Scenarios write in transactions, and an aborted attack never happened.
     properties.put("isolation.level", "read_committed");
     properties.putAll(fixed);
     return new KafkaConsumer<>(
         properties, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+  }
+
+  /**
+   * Moves to the first record of the recent past, or to the end. The client's own {@code
+   * by_duration} reset stalls for 30 s at a time on a partition that has no such record.
+   */
+  public static void seekAgo(
+      KafkaConsumer<?, ?> consumer, Collection<TopicPartition> partitions, Duration ago) {
+    long fromMillis = System.currentTimeMillis() - ago.toMillis();
+    // The ends first, so that a record which arrives between the two calls is not passed over.
+    Map<TopicPartition, Long> ends = consumer.endOffsets(partitions);
+    Map<TopicPartition, OffsetAndTimestamp> found =
+        consumer.offsetsForTimes(
+            partitions.stream()
+                .collect(Collectors.toMap(partition -> partition, partition -> fromMillis)));
+    ends.forEach(
+        (partition, end) -> {
+          OffsetAndTimestamp first = found.get(partition);
+          consumer.seek(partition, first == null ? end : first.offset());
+        });
   }
 
   /** Clears the thread's interrupt, with which the consumer could not leave its group. */

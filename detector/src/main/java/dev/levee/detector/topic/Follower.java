@@ -13,6 +13,7 @@ import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.PartitionInfo;
 import org.apache.kafka.common.TopicPartition;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -23,6 +24,7 @@ public final class Follower implements AutoCloseable {
 
   private final KafkaConfig kafka;
   private final String topic;
+  private final @Nullable Duration ago;
   private final Map<String, String> settings;
   private final Consumer<byte[]> reader;
   private final Runnable caughtUp;
@@ -37,11 +39,13 @@ public final class Follower implements AutoCloseable {
   private Follower(
       KafkaConfig kafka,
       String topic,
+      @Nullable Duration ago,
       Map<String, String> settings,
       Consumer<byte[]> reader,
       Runnable caughtUp) {
     this.kafka = kafka;
     this.topic = topic;
+    this.ago = ago;
     this.settings = settings;
     this.reader = reader;
     this.caughtUp = caughtUp;
@@ -56,12 +60,7 @@ public final class Follower implements AutoCloseable {
    */
   public static Follower fromTheStart(
       KafkaConfig kafka, String topic, Consumer<byte[]> reader, Runnable caughtUp) {
-    return new Follower(
-        kafka,
-        topic,
-        Map.of("auto.offset.reset", "earliest", "fetch.max.wait.ms", "100"),
-        reader,
-        caughtUp);
+    return new Follower(kafka, topic, null, Map.of("fetch.max.wait.ms", "100"), reader, caughtUp);
   }
 
   /** Reads the recent past, then new records in batches, up to a quarter of a second late. */
@@ -70,13 +69,8 @@ public final class Follower implements AutoCloseable {
     return new Follower(
         kafka,
         topic,
-        Map.of(
-            "auto.offset.reset",
-            "by_duration:" + ago,
-            "fetch.min.bytes",
-            "262144",
-            "fetch.max.wait.ms",
-            "250"),
+        ago,
+        Map.of("fetch.min.bytes", "262144", "fetch.max.wait.ms", "250"),
         reader,
         () -> {});
   }
@@ -119,9 +113,14 @@ public final class Follower implements AutoCloseable {
       List<TopicPartition> all =
           found.stream().map(info -> new TopicPartition(topic, info.partition())).toList();
       consumer.assign(all);
+      List<TopicPartition> added =
+          all.stream().filter(partition -> !held.contains(partition)).toList();
+      if (ago != null) {
+        Consumers.seekAgo(consumer, added, ago);
+      }
       offsets.forEach(
           (partition, offset) -> {
-            if (all.contains(partition) && !held.contains(partition)) {
+            if (added.contains(partition)) {
               consumer.seek(partition, offset);
             }
           });

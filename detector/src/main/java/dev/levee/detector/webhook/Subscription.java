@@ -7,13 +7,17 @@ import dev.levee.host.Failure;
 import dev.levee.host.ThrottledLog;
 import java.time.Duration;
 import java.time.InstantSource;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Function;
+import org.apache.kafka.clients.consumer.ConsumerRebalanceListener;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.clients.consumer.OffsetAndMetadata;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.RebalanceInProgressException;
 import org.jspecify.annotations.Nullable;
@@ -55,8 +59,6 @@ final class Subscription implements AutoCloseable {
     settings =
         Map.of(
             "group.id", topic + ".webhook." + service,
-            // A new webhook misses nothing while it joins, and is spared the topic's past.
-            "auto.offset.reset", "by_duration:PT1M",
             // So many of the slowest calls fit between two polls.
             "max.poll.records", "20",
             "max.poll.interval.ms", "300000",
@@ -69,7 +71,7 @@ final class Subscription implements AutoCloseable {
   private void consume() throws InterruptedException {
     KafkaConsumer<byte[], byte[]> consumer = Consumers.open(kafka, settings);
     try {
-      consumer.subscribe(List.of(topic));
+      consumer.subscribe(List.of(topic), new Start(consumer));
       while (worker.wanted()) {
         consumer.resume(consumer.paused().stream().filter(this::isDue).toList());
         ConsumerRecords<byte[], byte[]> records = consumer.poll(POLL);
@@ -121,6 +123,23 @@ final class Subscription implements AutoCloseable {
       committedMillis = clock.millis();
     } catch (RebalanceInProgressException | org.apache.kafka.common.errors.TimeoutException e) {
       LOG.debug("The next commit will cover this one", e);
+    }
+  }
+
+  /** A new webhook misses nothing while it joins its group, and is spared the topic's past. */
+  private record Start(KafkaConsumer<?, ?> consumer) implements ConsumerRebalanceListener {
+    @Override
+    public void onPartitionsAssigned(Collection<TopicPartition> partitions) {
+      Map<TopicPartition, OffsetAndMetadata> committed = consumer.committed(Set.copyOf(partitions));
+      Consumers.seekAgo(
+          consumer,
+          partitions.stream().filter(partition -> committed.get(partition) == null).toList(),
+          Duration.ofMinutes(1));
+    }
+
+    @Override
+    public void onPartitionsRevoked(Collection<TopicPartition> partitions) {
+      // Each batch that was posted has been committed already.
     }
   }
 

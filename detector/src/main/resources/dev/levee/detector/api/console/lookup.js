@@ -6,6 +6,7 @@ import { bar, button, byId, count, make, toast } from './text.js';
 const BLOCKABLE = /^(key:|user:|[0-9a-f]*[.:][0-9a-f.:/]+$)/i;
 
 let latest = 0;
+let current;
 
 function limitRow(line) {
   const used = bar(line.amount ? line.used / line.amount : 1);
@@ -21,7 +22,6 @@ function actions(asked, report) {
   const action = (label, done, ...request) => button('button', label, async () => {
     await call(...request);
     toast(done);
-    await lookUp(asked);
   });
   const row = make('div.actions');
   if (report.block) {
@@ -50,17 +50,20 @@ function answer(asked, report) {
   ];
 }
 
-export async function lookUp(client) {
+async function showAnswer(client) {
   const turn = ++latest;
-  byId('client').value = client;
   const shown = await call('GET', 'usage', { client })
     .then((report) => answer(client, report), (error) => [make('p.error', error.message)]);
-  if (turn === latest) {
-    byId('answer').replaceChildren(...shown);
-    byId('lookup').scrollIntoView({ block: 'nearest' });
-  }
+  if (turn === latest) byId('answer').replaceChildren(...shown);
 }
 
+export function lookUp(client) {
+  current = byId('client').value = client;
+  byId('lookup').scrollIntoView({ block: 'nearest' });
+  return showAnswer(client);
+}
+
+addEventListener('changed', () => current && showAnswer(current));
 byId('lookup').addEventListener('submit', (event) => {
   event.preventDefault();
   lookUp(byId('client').value.trim());

@@ -1,0 +1,56 @@
+package dev.levee.detector.api;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.levee.core.event.Event;
+import dev.levee.core.event.EventFormat;
+import dev.levee.core.event.Visit;
+import dev.levee.core.http.Code;
+import dev.levee.core.yaml.Units;
+import java.time.Instant;
+import org.junit.jupiter.api.Test;
+
+class RefusalsTest {
+  private long nowMillis = 1_800_000_000_000L;
+  private final Refusals refusals = new Refusals("shop", () -> Instant.ofEpochMilli(nowMillis));
+
+  @Test
+  void countsRealRefusalsOfThisServiceForFifteenMinutes() {
+    hear("shop", "203.0.113.1", Event.Cause.CLIENT, 5);
+    hear("shop", "203.0.113.2", Event.Cause.SHADOW, 50);
+    hear("other", "203.0.113.3", Event.Cause.CLIENT, 50);
+    refusals.read(EventFormat.LIMIT_REACHED.getBytes(UTF_8));
+    nowMillis += 10 * Units.MINUTE;
+    hear("shop", "203.0.113.1", Event.Cause.TIGHTENING, 2);
+    assertThat(refusals.most(10)).extracting(Refusals.Tally::count).containsExactly(7L);
+
+    nowMillis += 5 * Units.MINUTE;
+    assertThat(refusals.of("203.0.113.1")).map(Refusals.Tally::count).hasValue(2L);
+  }
+
+  @Test
+  void aFloodOfNewClientsIsCappedAndLeavesTheWorstOne() {
+    hear("shop", "203.0.113.1", Event.Cause.CLIENT, 20);
+    for (int i = 0; i < 3 * Refusals.MAX_CLIENTS_A_MINUTE; i++) {
+      hear("shop", "198.18." + i / 256 + "." + i % 256, Event.Cause.CLIENT, 1);
+    }
+
+    assertThat(refusals.most(Integer.MAX_VALUE))
+        .hasSizeLessThanOrEqualTo(Refusals.MAX_CLIENTS_A_MINUTE)
+        .first()
+        .extracting(Refusals.Tally::count)
+        .isEqualTo(20L);
+  }
+
+  private void hear(String service, String client, Event.Cause cause, long count) {
+    Visit visit = new Visit(service, client, client, false, null, "GET", "/");
+    refusals.read(
+        EventFormat.encode(
+            new Event(
+                nowMillis,
+                visit,
+                new Event.LimitReached("all", Code.RATE_LIMIT_EXCEEDED, cause),
+                count)));
+  }
+}
