@@ -1,6 +1,5 @@
 package dev.levee.cli;
 
-import org.junit.jupiter.api.Test;
 import dev.levee.cli.demo.DemoCommand;
 import dev.levee.cli.explain.ExplainCommand;
 import dev.levee.cli.local.UpCommand;

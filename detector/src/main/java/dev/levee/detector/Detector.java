@@ -124,7 +124,7 @@ public final class Detector implements AutoCloseable {
         .addKeyValue("service", first.service())
         .addKeyValue("listen", address)
         .addKeyValue("mode", Spelling.plain(first.detector().mode().name()))
-        .addKeyValue("api", first.detector().token() == null ? "closed" : "open")
+        .addKeyValue("api", first.detector().token() == null ? "closed" : "token")
         .addKeyValue("digest", first.digest())
         .log("listening");
   }

@@ -8,12 +8,19 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.ParentCommand;
 
 /** {@code levee keys}, which lists them if it has no subcommand. */
 @Command(
     name = "keys",
     description = "List, add, change and remove API keys.",
     synopsisSubcommandLabel = "[COMMAND]",
+    subcommands = {
+      KeysCommand.Listing.class,
+      KeysCommand.Add.class,
+      KeysCommand.Change.class,
+      KeysCommand.Remove.class
+    },
     footer = {"%nExamples:", "  levee keys", "  levee keys add acme --plan pro"})
 public final class KeysCommand implements Runnable {
   private static final String NAME = "The key's name. Its client is key:NAME.";
@@ -25,14 +32,24 @@ public final class KeysCommand implements Runnable {
     list(outer);
   }
 
+  private static void list(Session session) {
+    session.show(
+        session.remote().get("/keys", new JsonObject()),
+        answer -> table(session, Remote.objects(answer, "keys")));
+  }
+
   @Command(
       name = "list",
       description = "List the keys of the config and those that were added.",
       footer = {"%nExample:", "  levee keys list --json"})
-  void list(@Mixin Session session) {
-    session.show(
-        session.inherit(outer).remote().get("/keys", new JsonObject()),
-        answer -> table(session, Remote.objects(answer, "keys")));
+  static final class Listing implements Runnable {
+    @ParentCommand KeysCommand keys;
+    @Mixin Session session;
+
+    @Override
+    public void run() {
+      list(session.inherit(keys.outer));
+    }
   }
 
   @Command(
@@ -43,14 +60,25 @@ public final class KeysCommand implements Runnable {
         "  KEY=$(levee keys add acme --plan pro --scope reports,exports)",
         "  levee keys add trial --expires 2027-01-31 --override monthly=500"
       })
-  void add(
-      @Parameters(paramLabel = "NAME", description = NAME) String name,
-      @Mixin KeySettings settings,
-      @Mixin Session session) {
-    changed(
-        session,
-        "Added",
-        session.inherit(outer).remote().send("POST", "/keys", settings.json().put("name", name)));
+  static final class Add implements Runnable {
+    @ParentCommand KeysCommand keys;
+
+    @Parameters(paramLabel = "NAME", description = NAME)
+    String name;
+
+    @Mixin KeySettings settings;
+    @Mixin Session session;
+
+    @Override
+    public void run() {
+      changed(
+          session,
+          "Added",
+          session
+              .inherit(keys.outer)
+              .remote()
+              .send("POST", "/keys", settings.json().put("name", name)));
+    }
   }
 
   @Command(
@@ -61,27 +89,51 @@ public final class KeysCommand implements Runnable {
         "  levee keys change acme --plan business --expires ''",
         "  levee keys change acme --rotate"
       })
-  void change(
-      @Parameters(paramLabel = "NAME", description = NAME) String name,
-      @Option(names = "--rotate", description = "Make a new key. The old one stops working.")
-          boolean rotate,
-      @Mixin KeySettings settings,
-      @Mixin Session session) {
-    JsonObject patch = rotate ? settings.json().put("rotate", true) : settings.json();
-    if (patch.isEmpty()) {
-      throw Failure.usage("say what to change, as in 'levee keys change " + name + " --plan pro'");
+  static final class Change implements Runnable {
+    @ParentCommand KeysCommand keys;
+
+    @Parameters(paramLabel = "NAME", description = NAME)
+    String name;
+
+    @Option(names = "--rotate", description = "Make a new key. The old one stops working.")
+    boolean rotate;
+
+    @Mixin KeySettings settings;
+    @Mixin Session session;
+
+    @Override
+    public void run() {
+      JsonObject patch = rotate ? settings.json().put("rotate", true) : settings.json();
+      if (patch.isEmpty()) {
+        throw Failure.usage(
+            "say what to change, as in 'levee keys change " + name + " --plan pro'");
+      }
+      changed(
+          session,
+          "Changed",
+          session.inherit(keys.outer).remote().send("PATCH", path(name), patch));
     }
-    changed(session, "Changed", session.inherit(outer).remote().send("PATCH", path(name), patch));
   }
 
   @Command(
       name = "remove",
       description = "Remove a key that was added.",
       footer = {"%nExample:", "  levee keys remove acme"})
-  void remove(
-      @Parameters(paramLabel = "NAME", description = NAME) String name, @Mixin Session session) {
-    changed(
-        session, "Removed", session.inherit(outer).remote().delete(path(name), new JsonObject()));
+  static final class Remove implements Runnable {
+    @ParentCommand KeysCommand keys;
+
+    @Parameters(paramLabel = "NAME", description = NAME)
+    String name;
+
+    @Mixin Session session;
+
+    @Override
+    public void run() {
+      changed(
+          session,
+          "Removed",
+          session.inherit(keys.outer).remote().delete(path(name), new JsonObject()));
+    }
   }
 
   private static String path(String name) {

@@ -51,6 +51,7 @@ class OperateTest {
         kafka: {bootstrap: 'KAFKA', events_topic: operated.events, attacks_topic: operated.attacks, partitions: 1}
         clients: {trusted_proxies: [127.0.0.1]}
         detector: {listen: '127.0.0.1:PORT', token: a-token-for-tests}
+        limits: [10000/1h]
         tiers:
           - {name: search, match: GET /search, limits: [{name: search, rate: 4/1h}]}
           - {name: reports, match: GET /reports, limits: [{name: reports, rate: {default: 1/1h, pro: 2/1h}, per: api_key}]}

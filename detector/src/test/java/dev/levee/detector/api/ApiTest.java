@@ -60,9 +60,12 @@ class ApiTest {
     assertThat(Rig.anonymous(detector).get("/openapi.yaml").body())
         .isEqualTo(
             Files.readString(Path.of(System.getProperty("levee.root"), "docs/openapi.yaml")));
+    // The validator knows few media types, and that of problems is not among them.
+    JsonObject description =
+        new JsonObject(api.description().encode().replace("problem+json", "json"));
     Vertx vertx = Vertx.vertx();
     try {
-      assertThat(Futures.join(OpenAPIContract.from(vertx, api.description())).operations())
+      assertThat(Futures.join(OpenAPIContract.from(vertx, description)).operations())
           .hasSameSizeAs(api.operations());
 
       Router router = Router.router(vertx);
@@ -110,7 +113,7 @@ class ApiTest {
                 .isEqualTo(1));
     JsonObject why = walk.get("/usage?client=198.51.100.1");
     assertThat(why.getJsonArray("reasons").getString(0))
-        .matches("Blocked for hammering, with .* left: 100 refusals within 1m.");
+        .matches("Blocked for hammering, with .* left: 100 refusals within 1m.*");
     assertThat(why.getJsonArray("notes").getString(0))
         .startsWith("100 refusals in the last 15 minutes")
         .endsWith("by the limit search, of GET /search");

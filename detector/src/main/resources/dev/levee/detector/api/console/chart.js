@@ -4,7 +4,7 @@ import { clockTime, count, plain } from './text.js';
 
 const MARGIN = { left: 44, right: 4, top: 20, bottom: 20 };
 const LABEL_PIXELS_A_LETTER = 6.5;
-const TICK_SECONDS = 30;
+const TICKS = 4;
 
 function shape(tag, attributes, ...children) {
   const element = document.createElementNS('http://www.w3.org/2000/svg', tag);
@@ -43,7 +43,7 @@ export function drawChart(svg, seconds, attacks) {
       shape('title', {}, `${clockTime(time)}: ${count(allowed)} allowed, ${count(refused)} refused`),
       part('allowed', 0, allowed),
       part('refused', allowed, allowed + refused)));
-    if ((Date.parse(time) / 1000) % TICK_SECONDS === 0 && x(time) < width - 30) {
+    if ((Date.parse(time) / 1000) % (seconds.length / TICKS) === 0 && x(time) < width - 30) {
       shapes.push(shape('text', { x: x(time), y: height - 3, 'text-anchor': 'middle' }, clockTime(time)));
     }
   }

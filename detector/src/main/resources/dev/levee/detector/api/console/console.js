@@ -6,7 +6,6 @@ import { showAttacks, showClients, showDecisions } from './lists.js';
 import { byId, count, make, plain } from './text.js';
 
 const REFRESH_MILLIS = 1000;
-const CHART_SECONDS = 120;
 const RATE_SECONDS = 5;
 
 let timer;
@@ -55,7 +54,7 @@ async function load() {
   const status = await call('GET', 'status');
   return Promise.all([
     status,
-    status.redis ? call('GET', 'traffic', { seconds: CHART_SECONDS }).catch(() => null) : null,
+    status.redis ? call('GET', 'traffic', { seconds: byId('range').value }).catch(() => null) : null,
     call('GET', 'decisions', { limit: 200 }),
     call('GET', 'attacks', { limit: 50 }),
     call('GET', 'clients', { limit: 8 }),
@@ -104,6 +103,7 @@ byId('sign-out').addEventListener('click', () => {
   forgetToken();
   location.reload();
 });
+byId('range').addEventListener('change', refresh);
 addEventListener('changed', refresh);
 addEventListener('hashchange', start);
 document.addEventListener('visibilitychange', () => hasToken() && refresh());
