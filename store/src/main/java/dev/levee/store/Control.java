@@ -8,6 +8,7 @@ import io.vertx.redis.client.Command;
 import io.vertx.redis.client.RedisConnection;
 import io.vertx.redis.client.Request;
 import io.vertx.redis.client.Response;
+import io.vertx.redis.client.ResponseType;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -111,7 +112,10 @@ final class Control {
 
   /** Anything else, such as the subscription's start, may mean that hints were missed. */
   private void hear(@Nullable Response message) {
-    boolean isHint = message != null && message.isArray() && message.size() == 3;
+    boolean isHint =
+        message != null
+            && (message.type() == ResponseType.PUSH || message.type() == ResponseType.MULTI)
+            && message.size() == 3;
     Supplier<Future<?>> named =
         isHint ? listeners.get(String.valueOf(requireNonNull(message).get(2))) : null;
     if (named != null) {

@@ -5,6 +5,7 @@ import dev.levee.core.client.KeyedHash;
 import dev.levee.core.client.Keys;
 import io.vertx.core.Future;
 import io.vertx.redis.client.Response;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -22,6 +23,7 @@ public final class SharedKeys implements Keys {
   private final KeyLayout layout;
   private final Script readScript;
   private final Script writeScript;
+  private final Script restoreScript;
   private final SingleFlight reads = new SingleFlight(() -> read("0", null, new HashMap<>()));
 
   private volatile Map<String, ApiKey> bySha256 = Map.of();
@@ -32,6 +34,7 @@ public final class SharedKeys implements Keys {
     layout = site.layout();
     readScript = site.script("keys-read");
     writeScript = site.script("keys-write");
+    restoreScript = site.script("keys-restore");
     control.onHint("keys", this::tend);
   }
 
@@ -60,7 +63,7 @@ public final class SharedKeys implements Keys {
 
   /** Tells whether there was a key of this name. */
   public Future<Boolean> remove(String name) {
-    return write(name, "");
+    return refresh().compose(ignored -> write(name, ""));
   }
 
   /** By name. */
@@ -106,9 +109,7 @@ public final class SharedKeys implements Keys {
               String current = reply.get(0).toString();
               if (reply.size() == 1) {
                 if (!current.equals(version) && !bySha256.isEmpty()) {
-                  LOG.warn(
-                      "Redis has lost the API keys that were added at run time. They work here until"
-                          + " a key is next added or removed; add them again");
+                  return restore().compose(ignored -> read("0", null, new HashMap<>()));
                 }
                 version = current;
                 return Future.succeededFuture();
@@ -121,6 +122,21 @@ public final class SharedKeys implements Keys {
               bySha256 = found;
               version = started;
               return Future.succeededFuture();
+            });
+  }
+
+  private Future<Response> restore() {
+    List<String> arguments = new ArrayList<>(List.of(layout.channel(), KeyedHash.randomSecret()));
+    bySha256.values().forEach(key -> arguments.addAll(List.of(key.name(), KeyRecord.json(key))));
+    return control
+        .call(restoreScript, layout.apiKeys(), arguments)
+        .onSuccess(
+            taken -> {
+              if (taken.toLong() == 1) {
+                LOG.warn(
+                    "Redis had lost the API keys that were added at run time; put back {} from memory",
+                    bySha256.size());
+              }
             });
   }
 

@@ -84,10 +84,13 @@ class SharedStoreTest {
       await(store.settled());
 
       KeyedHash second = new KeyedHash("second");
-      sharing(own, second);
+      SharedStore late = sharing(own, second);
       assertThat(second.of("ann")).isEqualTo(new KeyedHash("first").of("ann"));
-      assertThat(store.keys().bySha256(ACME.sha256())).isEqualTo(ACME);
+      assertThat(await(late.keys().list())).containsExactly(ACME);
       assertThat(log.containing("lost the API keys")).hasSize(1);
+
+      await(late.keys().remove(ACME.name()));
+      assertThat(await(store.keys().list())).isEmpty();
     }
   }
 
