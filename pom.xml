@@ -33,6 +33,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <vertx.version>5.2.3</vertx.version>
     <kafka.version>4.4.0</kafka.version>
+    <fabric8.version>7.5.2</fabric8.version>
     <!-- Where tests get Redis and Kafka: embedded, or containers. -->
     <levee.services>embedded</levee.services>
   </properties>
@@ -179,6 +180,26 @@
         <groupId>org.seleniumhq.selenium</groupId>
         <artifactId>selenium-chrome-driver</artifactId>
         <version>4.53.0</version>
+      </dependency>
+      <dependency>
+        <groupId>io.fabric8</groupId>
+        <artifactId>kubernetes-model-apps</artifactId>
+        <version>${fabric8.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.fabric8</groupId>
+        <artifactId>kubernetes-model-networking</artifactId>
+        <version>${fabric8.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.fabric8</groupId>
+        <artifactId>kubernetes-model-policy</artifactId>
+        <version>${fabric8.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>io.fabric8</groupId>
+        <artifactId>openshift-model-monitoring</artifactId>
+        <version>${fabric8.version}</version>
       </dependency>
       <dependency>
         <groupId>com.tngtech.archunit</groupId>

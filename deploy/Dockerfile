@@ -7,7 +7,9 @@ WORKDIR /src
 COPY . .
 RUN --mount=type=cache,target=/root/.m2 \
     mvn --batch-mode --no-transfer-progress -Dquick -Dmaven.test.skip -Dlevee.skipArchive package
-RUN deploy/image/link-java cli/target/levee/lib target/java
+# All of Java SE, since libraries reach for parts of it on rare paths, and the JDK modules that they use.
+RUN jlink --no-header-files --no-man-pages --compress zip-6 --output target/java --add-modules \
+    java.se,jdk.charsets,jdk.httpserver,jdk.jfr,jdk.management,jdk.naming.dns,jdk.net,jdk.security.auth,jdk.security.jgss,jdk.unsupported
 
 # Not Alpine: Netty's native transports are built for glibc.
 FROM ubuntu:noble-20251013 AS base

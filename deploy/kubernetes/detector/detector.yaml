@@ -40,7 +40,7 @@ spec:
             failureThreshold: 6
           resources:
             requests: { cpu: 250m, memory: 512Mi }
-            limits: { memory: 1Gi }
+            limits: { memory: 1536Mi } # room for one instance to hold every table, full, at the default caps
           securityContext:
             runAsNonRoot: true
             runAsUser: 10001

@@ -10,7 +10,7 @@ clients:
 
 exempt: [GET /healthz] # the kubelet probes the app through Levee
 
-# A first roll-out refuses nothing. Remove the three `mode` settings to enforce.
+# A first roll-out refuses nothing. Remove the `mode` settings one by one to enforce.
 limits:
   - { name: general, rate: 600/1m, per: ip, mode: shadow }
 
