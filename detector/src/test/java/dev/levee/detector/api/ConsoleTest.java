@@ -100,19 +100,14 @@ class ConsoleTest {
 
     awaitText("#attacks", "scanning", "Blocked for 1h", MARKUP + "\\u202e", "Only observed");
     awaitText("#decisions", "203.0.113.7", "59m");
+    assertThat(browser.findElement(By.id("console")).getText()).doesNotContain("Nobody is blocked");
     awaitText("#clients", "42", MARKUP);
     Wait.untilAsserted(
         () ->
             assertThat(browser.findElement(By.id("chart")).getDomProperty("textContent"))
                 .contains("50 allowed, 20 refused"));
     browser.findElement(By.cssSelector("#decisions .client")).click();
-    awaitText(
-        "#answer",
-        "203.0.113.7 is refused",
-        "Blocked for scanning",
-        MARKUP,
-        "42 refusals",
-        "0 of 5");
+    awaitText("#answer", "203.0.113.7 is refused", "Blocked for scanning", MARKUP, "42 refusals");
     assertThat(browser.findElements(By.cssSelector("main img"))).isEmpty();
     assertThat(browser.getTitle()).startsWith(rig.service);
 

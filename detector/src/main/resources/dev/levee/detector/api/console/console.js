@@ -57,7 +57,7 @@ async function load() {
     status.redis ? call('GET', 'traffic', { seconds: byId('range').value }).catch(() => null) : null,
     call('GET', 'decisions', { limit: 200 }),
     call('GET', 'attacks', { limit: 50 }),
-    call('GET', 'clients', { limit: 8 }),
+    call('GET', 'clients', { limit: 5 }),
   ]);
 }
 

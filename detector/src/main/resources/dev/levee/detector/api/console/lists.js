@@ -14,6 +14,7 @@ const HOLD_MILLIS = 3000;
 function show(list, items, keyOf, build, update = () => {}) {
   const keys = new Set(items.map(keyOf));
   const kept = new Map();
+  list.closest('.card').classList.toggle('vacant', items.length === 0);
   for (const row of [...list.children]) {
     if (keys.has(row.dataset.key)) kept.set(row.dataset.key, row);
     else row.remove();
@@ -103,7 +104,7 @@ export function showClients({ clients, minutes }) {
     (row, each) => {
       row.querySelector('b').textContent = count(each.refusals);
       row.querySelector('p').textContent =
-        plain(`${each.method} ${each.path} · ${each.limit ?? `filter ${each.filter}`}`);
+        plain(`${each.method} ${each.path} · ${each.limit ? `limit ${each.limit}` : `filter ${each.filter}`}`);
       row.querySelector('.bar').replaceWith(bar(each.refusals / clients[0].refusals));
     });
 }

@@ -8,6 +8,8 @@ const BLOCKABLE = /^(key:|user:|[0-9a-f]*[.:][0-9a-f.:/]+$)/i;
 let latest = 0;
 let current;
 
+const isUsed = (line) => line.used > 0 || line.wait_seconds > 0;
+
 function limitRow(line) {
   const used = bar(line.amount ? line.used / line.amount : 1);
   used.classList.toggle('full', line.wait_seconds > 0);
@@ -33,7 +35,7 @@ function actions(asked, report) {
     row.append(action('Block for 1h', `Blocked ${target}.`,
       'POST', 'decisions', {}, { target, for: '1h', reason: 'Blocked in the console' }));
   }
-  if (report.limits.some((line) => !line.shared && (line.used > 0 || line.wait_seconds > 0))) {
+  if (report.limits.some((line) => !line.shared && isUsed(line))) {
     row.append(action('Reset usage', `Reset the usage of ${report.client}.`, 'DELETE', 'usage', { client: asked }));
   }
   return row;
@@ -45,7 +47,7 @@ function answer(asked, report) {
       make('h3', report.refused ? `${report.client} is refused` : `No block or limit holds ${report.client} back`),
       ...report.reasons.map((reason) => make('p', reason))),
     ...report.notes.map((note) => make('p.note', note)),
-    ...report.limits.map(limitRow),
+    ...report.limits.filter(isUsed).map(limitRow),
     actions(asked, report),
   ];
 }
