@@ -40,10 +40,15 @@ public final class Logs {
     root.addAppender(queue);
     root.setLevel(level == Level.ERROR ? Level.ERROR : Level.WARN);
     context.getLogger("dev.levee").setLevel(level);
-    // While a broker is away its clients complain many times a second; Levee says it once.
-    for (String kafka :
-        List.of("kafka", "org.apache.kafka", "io.vertx.kafka", "state.change.logger")) {
-      context.getLogger(kafka).setLevel(level == Level.DEBUG ? Level.WARN : Level.OFF);
+    // While a server is away its clients complain many times a second; Levee says it once.
+    for (String client :
+        List.of(
+            "kafka",
+            "org.apache.kafka",
+            "io.vertx.kafka",
+            "state.change.logger",
+            "io.vertx.redis")) {
+      context.getLogger(client).setLevel(level == Level.DEBUG ? Level.WARN : Level.OFF);
     }
   }
 

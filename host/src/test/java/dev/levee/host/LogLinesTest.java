@@ -14,6 +14,7 @@ import java.time.Instant;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.slf4j.LoggerFactory;
 
 class LogLinesTest {
   private static final String HOSTILE =
@@ -50,6 +51,15 @@ class LogLinesTest {
         .containsEntry("message", "refused " + HOSTILE)
         .containsEntry("path", HOSTILE)
         .containsEntry("status", 429);
+  }
+
+  @Test
+  void theRedisClientSpeaksOnlyWhenDebugging() {
+    var client = LoggerFactory.getLogger("io.vertx.redis.client.impl.RedisConnectionManager");
+    Logs.configure(new LogConfig(LogConfig.Level.DEBUG, LogConfig.Format.TEXT));
+    assertThat(client.isErrorEnabled()).isTrue();
+    Logs.configure(new LogConfig(LogConfig.Level.INFO, LogConfig.Format.TEXT));
+    assertThat(client.isErrorEnabled()).isFalse();
   }
 
   @Test

@@ -57,8 +57,7 @@ public final class UpCommand implements Runnable {
       names = "--data",
       paramLabel = "DIR",
       defaultValue = ".levee",
-      description =
-          "Where usage, decisions, events and the token are kept. Default: ${DEFAULT-VALUE}")
+      description = "Where state and the token are kept. Default: ${DEFAULT-VALUE}")
   Path data;
 
   @Option(

@@ -139,6 +139,10 @@ final class LimitReader {
       if (shorthand == null) {
         throw node.mistake("'" + node.text() + "' is not a limit; write it like 100/1m per ip");
       }
+      String[] amount = shorthand.group(1).split("(?i)\\s+per\\s+", 2);
+      if (amount.length == 2 && Part.begins(amount[1])) {
+        throw node.mistake("'" + node.text() + "' has no window; write it like 100/1m per ip");
+      }
       return shorthand.group(1).matches("(?i).*[/\\s]month")
           ? Code.QUOTA_EXCEEDED
           : Code.RATE_LIMIT_EXCEEDED;

@@ -3,11 +3,11 @@ package dev.levee.core.rule;
 import dev.levee.core.client.KeyedHash;
 import dev.levee.core.yaml.Spelling;
 import java.text.Normalizer;
-import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /**
  * One thing that a limit counts by.
@@ -16,6 +16,7 @@ import java.util.stream.Stream;
  */
 public record Part(Kind kind, String name) {
   private static final Pattern SAFE = Pattern.compile("[A-Za-z0-9_.-]{1,40}");
+  private static final Map<String, Kind> KINDS = kinds();
 
   /** The kinds from {@link #HEADER} on take a name. */
   public enum Kind {
@@ -47,17 +48,14 @@ public record Part(Kind kind, String name) {
     int dot = text.indexOf('.');
     String word = Spelling.plain(dot < 0 ? text : text.substring(0, dot));
     String name = dot < 0 ? "" : text.substring(dot + 1).strip();
-    List<String> words =
-        new ArrayList<>(Stream.of(Kind.values()).map(kind -> Spelling.plain(kind.name())).toList());
-    words.addAll(List.of("json", "form"));
-    if (!words.contains(word)) {
+    Kind kind = KINDS.get(word);
+    if (kind == null) {
       throw new IllegalArgumentException(
-          "unknown subject '" + text + "'; " + Spelling.advice(word, words));
+          "unknown subject '"
+              + text
+              + "'; "
+              + Spelling.advice(word, dot < 0 ? forms() : KINDS.keySet()));
     }
-    Kind kind =
-        word.equals("json") || word.equals("form")
-            ? Kind.BODY
-            : Kind.valueOf(word.toUpperCase(Locale.ROOT));
     if (kind.named() == name.isEmpty()) {
       throw new IllegalArgumentException(
           kind.named()
@@ -66,6 +64,27 @@ public record Part(Kind kind, String name) {
     }
     return new Part(
         kind, kind == Kind.COOKIE || kind == Kind.CLAIM ? name : name.toLowerCase(Locale.ROOT));
+  }
+
+  /** Whether the text starts with the word for a kind. */
+  static boolean begins(String text) {
+    return KINDS.containsKey(Spelling.plain(text.split("[.+,\\s]", 2)[0]));
+  }
+
+  private static Map<String, Kind> kinds() {
+    Map<String, Kind> kinds = new LinkedHashMap<>();
+    for (Kind kind : Kind.values()) {
+      kinds.put(Spelling.plain(kind.name()), kind);
+    }
+    kinds.put("json", Kind.BODY);
+    kinds.put("form", Kind.BODY);
+    return kinds;
+  }
+
+  private static List<String> forms() {
+    return KINDS.entrySet().stream()
+        .map(entry -> entry.getKey() + (entry.getValue().named() ? ".NAME" : ""))
+        .toList();
   }
 
   /** Whether clients that have nothing to do with each other meet in one of its values. */
