@@ -33,6 +33,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <vertx.version>5.2.3</vertx.version>
     <kafka.version>4.4.0</kafka.version>
+    <formatter.version>1.28.0</formatter.version>
     <fabric8.version>7.5.2</fabric8.version>
     <!-- Where tests get Redis and Kafka: embedded, or containers. -->
     <levee.services>embedded</levee.services>
@@ -364,7 +365,7 @@
             <configuration>
               <java>
                 <googleJavaFormat>
-                  <version>1.28.0</version>
+                  <version>${formatter.version}</version>
                 </googleJavaFormat>
               </java>
             </configuration>
@@ -379,6 +380,16 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+    <profile>
+      <!-- No release of google-java-format is accepted by Spotless on both 17 and 25. -->
+      <id>java-25</id>
+      <activation>
+        <jdk>[25,)</jdk>
+      </activation>
+      <properties>
+        <formatter.version>1.30.0</formatter.version>
+      </properties>
     </profile>
     <profile>
       <id>containers</id>
