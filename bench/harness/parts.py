@@ -55,10 +55,10 @@ def throughput(lab):
             f"{usual.redis_micros:.1f}" if shared else "",
             f"{usual.redis_calls:.2f}" if shared else "",
             # The bare forwarder is run from its source, so it holds a compiler too.
-            "" if proxy.name == proxies.BARE else f"{proxy.megabytes():.0f}",
+            "" if proxy.name == proxies.BARE else f"{proxy.megabytes():.0f} ({proxy.megabytes('VmHWM'):.0f})",
         ]
 
-    heads = ["Proxy", "Requests/s", "Against rival", "CPU µs", "Core busy", "Redis CPU µs", "Redis calls", "Resident MB"]
+    heads = ["Proxy", "Requests/s", "Against rival", "CPU µs", "Core busy", "Redis CPU µs", "Redis calls", "Resident MB (peak)"]
     table("Throughput", heads, map(row, servers))
 
 
