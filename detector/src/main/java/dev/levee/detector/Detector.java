@@ -76,8 +76,13 @@ public final class Detector implements AutoCloseable {
     parts.onClose(() -> Futures.join(vertx.close()));
     Metrics metrics = new Metrics(first.service(), "detector");
     MeterRegistry registry = metrics.registry();
-
     decisionMetrics = new DecisionMetrics(registry, clock);
+
+    // Bound before anything connects, so that a port in use disturbs no other instance.
+    Router router = Router.router(vertx);
+    Probes.mount(router, metrics, this::ready);
+    address = listen(vertx, router, first.detector().listen());
+
     SharedStore store =
         SharedStore.open(vertx, redis, first.service(), first.memory(), decisionMetrics);
     parts.onClose(() -> Futures.join(store.close()));
@@ -85,11 +90,6 @@ public final class Detector implements AutoCloseable {
     KeyedHash hash = hash(first, store);
     decisionMetrics.follow(store.decisions().table(), first.rules().tierNames());
 
-    // Bound before anything joins a consumer group, so that a port in use disturbs no other
-    // instance.
-    Router router = Router.router(vertx);
-    Probes.mount(router, metrics, this::ready);
-    address = listen(vertx, router, first.detector().listen());
     lists = parts.start(() -> new AddressFeeds(vertx, metrics));
     Futures.join(lists.follow(first.rules().addressLists()));
     Futures.join(store.settled());

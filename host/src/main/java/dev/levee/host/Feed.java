@@ -39,7 +39,9 @@ public final class Feed implements AutoCloseable {
     this.reader = reader;
     this.outage =
         new Outage(
-            LOG, what + " at " + Fetcher.describe(location), "what it last held stays in use");
+            LOG,
+            what + " at " + Fetcher.describe(location),
+            "its last good content, if any, applies");
   }
 
   /** Starts the feed, or brings its next reading forward. */

@@ -85,7 +85,7 @@ final class Health {
 
   private String meanwhile() {
     return switch (config.onFailure()) {
-      case LOCAL -> "each pod enforces the limits by itself";
+      case LOCAL -> "a sidecar without it enforces the limits by itself";
       case ALLOW -> "limits are not enforced";
       case DENY -> "requests under a limit get 503";
     };
