@@ -5,7 +5,7 @@
 -- ARGV[1]  the operations, as UsageCall packs them
 -- Returns  the time, then a reading for each charge of a CHARGE or READ
 local CHARGE, READ, REFUND, RESET, FORCE = 0, 1, 2, 3, 4
-local algorithms = { sliding, fixed, bucket, slots, distinct }
+local makers, algorithms = { sliding, fixed, bucket, slots, distinct }, {}
 
 local penalty = {}
 
@@ -110,6 +110,7 @@ while position <= #input do
       q.bounds = { unpack_at('<dddd', input, position) }
       position = q.bounds[5]
     end
+    algorithms[kind] = algorithms[kind] or makers[kind]()
     q.algorithm, q.index = algorithms[kind], index
     q.cell = cell_at(index, q.algorithm)
     index = index + (q.penalty > 0 and 2 or 1)

@@ -9,6 +9,9 @@
 --   dump(cell)        the string to store and the moment it is empty, or only a new start for the
 --                     stored string; sorted sets have no dump
 --
+-- Redis runs the whole script afresh for each call, so an algorithm is a function that makes these
+-- when a charge first needs them. Making them all would add a third to the time of a short call.
+--
 -- Cells keep moments and never move one back, so a clock that steps back gives nothing away.
 local call, pack, unpack_at = redis.call, struct.pack, struct.unpack
 local ceil, max, min = math.ceil, math.max, math.min
