@@ -65,6 +65,9 @@ def throughput(lab):
 def latency(lab):
     """the median and p99 at a fixed rate"""
     servers = [lab.app, *proxies.warm(lab, proxies.ALL)]
+    # A light load takes other branches than a full one, so a JVM compiles again when it first meets it.
+    for server in servers:
+        load.paced(server, max(1, lab.options.warmup // 2), lab.options.rate)
     results = alternate(lab, servers, lambda proxy: load.paced(proxy, lab.options.seconds, lab.options.rate))
     rows = (
         [name, *(f"{median(each[int(len(each) * share)] for each in rounds):.2f}" for share in (0.5, 0.99))]
