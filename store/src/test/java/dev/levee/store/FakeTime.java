@@ -14,7 +14,7 @@ final class FakeTime implements InstantSource {
   static final long GRACE_MILLIS = 600_000;
 
   private final String key = "clock:" + UUID.randomUUID();
-  private volatile long millis;
+  private volatile long micros;
 
   FakeTime() {
     set(START);
@@ -22,22 +22,39 @@ final class FakeTime implements InstantSource {
 
   @Override
   public Instant instant() {
-    return Instant.ofEpochMilli(millis);
+    return Instant.EPOCH.plusSeconds(micros / 1_000_000).plusNanos(micros % 1_000_000 * 1000);
+  }
+
+  long micros() {
+    return micros;
   }
 
   void advance(long by) {
-    set(millis + by);
+    advanceMicros(by * 1000);
+  }
+
+  void advanceMicros(long by) {
+    setMicros(micros + by);
   }
 
   void set(long to) {
+    setMicros(to * 1000);
+  }
+
+  private void setMicros(long to) {
     TestRedis.shared().call("SET", key, Long.toString(to));
-    millis = to;
+    micros = to;
   }
 
   Timing timing(long refusalMillis) {
     return new Timing(
         this,
-        "local now, grace = redis.call('GET', '" + key + "') + 0, " + GRACE_MILLIS + "\n",
+        "local micros = redis.call('GET', '"
+            + key
+            + "') + 0\n"
+            + "local now, grace = math.floor(micros / 1000), "
+            + GRACE_MILLIS
+            + "\n",
         refusalMillis);
   }
 }

@@ -162,6 +162,21 @@ abstract class LimitStoreContract {
   }
 
   @Test
+  void aSlidingUnitIsNotBackEvenAMicrosecondEarly() {
+    Charge charge = charge(SLIDING, 1);
+    time.advanceMicros(900);
+    assertThat(limits.take(charge).resetMillis()).isEqualTo(MINUTE);
+    time.advanceMicros(50);
+    assertThat(limits.take(charge).waitMillis()).isEqualTo(MINUTE);
+
+    time.advanceMicros(MINUTE * 1000 - 51);
+    assertThat(limits.take(charge).waitMillis()).isOne();
+
+    time.advance(1);
+    assertThat(limits.admits(charge)).isTrue();
+  }
+
+  @Test
   void aFixedWindowOpensWithTheFirstRequestOrWithTheClock() {
     time.advance(45_000);
 

@@ -101,6 +101,9 @@ class ModelTest {
 
     for (int step = 0; step < STEPS; step++) {
       time.advance(random.nextLong(1 + span / (random.nextInt(20) == 0 ? 1 : 25)));
+      if (seed % 3 == 2) {
+        time.advanceMicros(random.nextInt(1000));
+      }
       int dice = random.nextInt(100);
       if (dice < 25 && refunds && !taken.isEmpty()) {
         refund(taken.remove(Math.max(0, taken.size() - 1 - random.nextInt(6))));
@@ -136,6 +139,7 @@ class ModelTest {
 
   private Receipt request(List<Charge> charges) {
     long now = time.millis();
+    long micros = time.micros();
     Receipt expected = memory.charge(charges.toArray(Charge[]::new));
     Receipt actual = redis.charge(charges.toArray(Charge[]::new));
     assertThat(figures(actual)).as("%s", charges).isEqualTo(figures(expected));
@@ -149,14 +153,14 @@ class ModelTest {
       Timestamps list = list(charge);
       boolean punished = penaltyEnds.getOrDefault(name(charge), 0L) > now;
       if (reading.fits()) {
-        assertThat(!punished && list.mayAdmit(charge, now)).as("room for %s", charge).isTrue();
+        assertThat(!punished && list.mayAdmit(charge, micros)).as("room for %s", charge).isTrue();
       } else if (!punished) {
-        assertThat(list.mustAdmit(charge, now)).as("room for the refused %s", charge).isFalse();
+        assertThat(list.mustAdmit(charge, micros)).as("room for the refused %s", charge).isFalse();
         penaltyEnds.put(name(charge), now + charge.counter().penaltyMillis());
       }
       allFit &= reading.fits() || charge.counter().shadow();
       if (admitted && reading.fits() && !charge.probe()) {
-        taken.add(new Taken(charge, list.add(charge, now), expected.readings().get(i), reading));
+        taken.add(new Taken(charge, list.add(charge, micros), expected.readings().get(i), reading));
       }
     }
     assertThat(admitted).isEqualTo(allFit);

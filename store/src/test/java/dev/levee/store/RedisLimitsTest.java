@@ -77,7 +77,7 @@ class RedisLimitsTest {
     }
 
     assertThat((Long) redis.call("STRLEN", "levee:v1:" + pods.service + ":{a}:c"))
-        .isBetween(700L, 750L);
+        .isBetween(760L, 810L);
   }
 
   @Test

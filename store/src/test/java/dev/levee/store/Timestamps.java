@@ -13,15 +13,15 @@ import java.util.stream.Collectors;
  */
 final class Timestamps {
   /** What was admitted, and when its fixed or calendar window ends. */
-  record Use(long atMillis, long cost, String member, long endMillis) {}
+  record Use(long atMicros, long cost, String member, long endMillis) {}
 
   private final List<Use> uses = new ArrayList<>();
 
   /** Set once a bucket may hold less than the list shows, or a member may stay longer. */
   private boolean refunded;
 
-  Use add(Charge charge, long now) {
-    Use use = new Use(now, charge.cost(), charge.member(), end(window(charge), now));
+  Use add(Charge charge, long micros) {
+    Use use = new Use(micros, charge.cost(), charge.member(), end(window(charge), micros / 1000));
     uses.add(use);
     return use;
   }
@@ -32,29 +32,27 @@ final class Timestamps {
   }
 
   /** Whether admitting the charge would keep the limit. */
-  boolean mayAdmit(Charge charge, long now) {
+  boolean mayAdmit(Charge charge, long micros) {
     if (charge.counter().algorithm() instanceof Algorithm.Distinct && refunded) {
       // A member that stayed after a refund fits, though the list no longer knows it.
       return charge.amount() > 0;
     }
-    return hasRoom(charge, now, 0);
+    return hasRoom(charge, micros, false);
   }
 
   /** Whether refusing the charge would be too strict. */
-  boolean mustAdmit(Charge charge, long now) {
+  boolean mustAdmit(Charge charge, long micros) {
     Algorithm algorithm = charge.counter().algorithm();
     if (refunded
         && (algorithm instanceof Algorithm.TokenBucket
             || algorithm instanceof Algorithm.Distinct)) {
       return false;
     }
-    return hasRoom(
-        charge,
-        now,
-        algorithm instanceof Algorithm.Sliding sliding ? sliding.windowMillis() / 60 : 0);
+    return hasRoom(charge, micros, true);
   }
 
-  private boolean hasRoom(Charge charge, long now, long lateMillis) {
+  private boolean hasRoom(Charge charge, long micros, boolean late) {
+    long now = micros / 1000;
     Algorithm algorithm = charge.counter().algorithm();
     if (charge.amount() == 0) {
       return false;
@@ -69,13 +67,19 @@ final class Timestamps {
       for (int i = uses.size() - 1; i >= 0; i--) {
         since += uses.get(i).cost();
         if ((since - charge.capacity()) * period
-            > (now - uses.get(i).atMillis()) * charge.amount()) {
+            > (now - uses.get(i).atMicros() / 1000) * charge.amount()) {
           return false;
         }
       }
       return charge.cost() <= charge.capacity();
     }
-    List<Use> live = uses.stream().filter(use -> use.endMillis() + lateMillis > now).toList();
+    List<Use> live;
+    if (algorithm instanceof Algorithm.Sliding sliding) {
+      long held = sliding.windowMillis() * 1000 * (late ? 61 : 60) / 60;
+      live = uses.stream().filter(use -> use.atMicros() + held > micros).toList();
+    } else {
+      live = uses.stream().filter(use -> use.endMillis() > now).toList();
+    }
     if (algorithm instanceof Algorithm.Distinct) {
       Set<String> members = live.stream().map(Use::member).collect(Collectors.toSet());
       return members.contains(charge.member()) || members.size() < charge.amount();

@@ -17,18 +17,18 @@ final class BucketCell extends Cell {
   }
 
   @Override
-  long roomInMillis(Charge charge, long nowMillis) {
+  long roomInMillis(Charge charge, Moment now) {
     if (charge.amount() == 0 || charge.cost() > charge.capacity()) {
       return periodMillis();
     }
     double most = (double) (charge.capacity() - charge.cost()) * periodMillis();
-    return debt(charge, nowMillis) <= most ? 0 : fallsTo(most, charge) - nowMillis;
+    return debt(charge, now.millis()) <= most ? 0 : fallsTo(most, charge) - now.millis();
   }
 
   @Override
-  long take(Charge charge, long nowMillis) {
-    debt = debt(charge, nowMillis) + (double) charge.cost() * periodMillis();
-    lastMillis = Math.max(lastMillis, nowMillis);
+  long take(Charge charge, Moment now) {
+    debt = debt(charge, now.millis()) + (double) charge.cost() * periodMillis();
+    lastMillis = Math.max(lastMillis, now.millis());
     fullAtMillis = lastMillis + (long) Math.ceil(debt / charge.amount());
     return lastMillis;
   }
@@ -45,13 +45,13 @@ final class BucketCell extends Cell {
   }
 
   @Override
-  long used(Charge charge, long nowMillis) {
-    return (long) Math.ceil(debt(charge, nowMillis) / periodMillis());
+  long used(Charge charge, Moment now) {
+    return (long) Math.ceil(debt(charge, now.millis()) / periodMillis());
   }
 
   @Override
-  long resetMillis(Charge charge, long nowMillis) {
-    return debt(charge, nowMillis) == 0 ? 0 : fallsTo(0, charge) - nowMillis;
+  long resetMillis(Charge charge, Moment now) {
+    return debt(charge, now.millis()) == 0 ? 0 : fallsTo(0, charge) - now.millis();
   }
 
   @Override

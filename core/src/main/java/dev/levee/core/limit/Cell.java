@@ -42,43 +42,43 @@ abstract sealed class Cell permits SlidingCell, WindowCell, BucketCell, SlotsCel
   }
 
   /** How long until there is room, or 0. Forgets what has run out, so it precedes the others. */
-  abstract long roomInMillis(Charge charge, long nowMillis);
+  abstract long roomInMillis(Charge charge, Moment now);
 
   /** Takes a charge that has room, and returns its ticket. */
-  abstract long take(Charge charge, long nowMillis);
+  abstract long take(Charge charge, Moment now);
 
   abstract void refund(Charge charge, long ticket);
 
-  abstract long used(Charge charge, long nowMillis);
+  abstract long used(Charge charge, Moment now);
 
-  abstract long resetMillis(Charge charge, long nowMillis);
+  abstract long resetMillis(Charge charge, Moment now);
 
   /** The moment from which nothing is in use. */
   abstract long emptyAtMillis();
 
   /** How long until the charge fits, penalty included, or 0. */
-  final long waitMillis(Charge charge, long nowMillis) {
-    return Math.max(roomInMillis(charge, nowMillis), penaltyMillis(charge, nowMillis));
+  final long waitMillis(Charge charge, Moment now) {
+    return Math.max(roomInMillis(charge, now), penaltyMillis(charge, now));
   }
 
   /** Notes that the charge did not fit, and starts the penalty unless it is running. */
-  final void refuse(Charge charge, long nowMillis) {
-    if (charge.counter().penaltyMillis() > 0 && penaltyEndMillis <= nowMillis) {
-      penaltyEndMillis = nowMillis + charge.counter().penaltyMillis();
+  final void refuse(Charge charge, Moment now) {
+    if (charge.counter().penaltyMillis() > 0 && penaltyEndMillis <= now.millis()) {
+      penaltyEndMillis = now.millis() + charge.counter().penaltyMillis();
     }
     if (!charge.counter().shadow() && refusals < Short.MAX_VALUE) {
       refusals++;
     }
   }
 
-  final Reading reading(Charge charge, long nowMillis, long waitMillis, long ticket) {
-    long used = used(charge, nowMillis);
-    long penalty = penaltyMillis(charge, nowMillis);
+  final Reading reading(Charge charge, Moment now, long waitMillis, long ticket) {
+    long used = used(charge, now);
+    long penalty = penaltyMillis(charge, now);
     fullness = used >= charge.capacity() ? 1 : (float) used / charge.capacity();
     return new Reading(
         waitMillis == 0,
         used,
-        resetMillis(charge, nowMillis),
+        resetMillis(charge, now),
         Math.max(waitMillis, penalty),
         penalty,
         ticket);
@@ -96,7 +96,7 @@ abstract sealed class Cell permits SlidingCell, WindowCell, BucketCell, SlotsCel
     return 3f * refusals + (counter.quota() || this instanceof SlotsCell ? 1 : 0) + fullness;
   }
 
-  private long penaltyMillis(Charge charge, long nowMillis) {
-    return charge.counter().penaltyMillis() == 0 ? 0 : Math.max(0, penaltyEndMillis - nowMillis);
+  private long penaltyMillis(Charge charge, Moment now) {
+    return charge.counter().penaltyMillis() == 0 ? 0 : Math.max(0, penaltyEndMillis - now.millis());
   }
 }

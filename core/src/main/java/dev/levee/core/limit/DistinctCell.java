@@ -23,26 +23,26 @@ final class DistinctCell extends Cell {
   }
 
   @Override
-  long roomInMillis(Charge charge, long nowMillis) {
+  long roomInMillis(Charge charge, Moment now) {
     Iterator<Stay> stays = members.values().iterator();
-    while (stays.hasNext() && stays.next().endMillis() <= nowMillis) {
+    while (stays.hasNext() && stays.next().endMillis() <= now.millis()) {
       stays.remove();
     }
     if (charge.amount() == 0) {
-      return WindowCell.length(window(charge), nowMillis);
+      return WindowCell.length(window(charge), now.millis());
     }
     if (members.size() < charge.amount() || members.containsKey(member(charge))) {
       return 0;
     }
-    return end(members.size() - charge.amount()) - nowMillis;
+    return end(members.size() - charge.amount()) - now.millis();
   }
 
   @Override
-  long take(Charge charge, long nowMillis) {
+  long take(Charge charge, Moment now) {
     if (members.isEmpty()) {
-      lastEndMillis = WindowCell.end(window(charge), nowMillis);
+      lastEndMillis = WindowCell.end(window(charge), now.millis());
     } else if (window(charge) instanceof Algorithm.Sliding sliding) {
-      lastEndMillis = Math.max(lastEndMillis, nowMillis + sliding.windowMillis());
+      lastEndMillis = Math.max(lastEndMillis, now.millis() + sliding.windowMillis());
     }
     boolean known = members.remove(member(charge)) != null;
     members.put(member(charge), new Stay(lastEndMillis, known));
@@ -55,18 +55,18 @@ final class DistinctCell extends Cell {
   }
 
   @Override
-  long used(Charge charge, long nowMillis) {
+  long used(Charge charge, Moment now) {
     return members.size();
   }
 
   @Override
-  long resetMillis(Charge charge, long nowMillis) {
+  long resetMillis(Charge charge, Moment now) {
     if (!members.isEmpty()) {
-      return end(0) - nowMillis;
+      return end(0) - now.millis();
     }
     return window(charge) instanceof Algorithm.Sliding
         ? 0
-        : WindowCell.end(window(charge), nowMillis) - nowMillis;
+        : WindowCell.end(window(charge), now.millis()) - now.millis();
   }
 
   @Override

@@ -93,7 +93,7 @@ public final class MemoryStore implements LimitStore {
   }
 
   private Receipt settleLocked(List<Charge> charges, long[] hashes, boolean change) {
-    long now = clock.millis();
+    Moment now = Moment.of(clock.instant());
     Cell[] cells = new Cell[hashes.length];
     long[] waits = new long[hashes.length];
     boolean admitted = true;
@@ -119,12 +119,14 @@ public final class MemoryStore implements LimitStore {
     }
     // Last, because adding sweeps, and could take away a cell that was about to be charged.
     for (int i = 0; i < cells.length; i++) {
-      if (!cells[i].stored && !cells[i].isSpent(now)) {
-        shards[shardIndex(hashes[i])].add(cells[i], now);
+      if (!cells[i].stored && !cells[i].isSpent(now.millis())) {
+        shards[shardIndex(hashes[i])].add(cells[i], now.millis());
       }
     }
     return new Receipt(
-        admitted ? Receipt.Status.ADMITTED : Receipt.Status.REFUSED, Arrays.asList(readings), now);
+        admitted ? Receipt.Status.ADMITTED : Receipt.Status.REFUSED,
+        Arrays.asList(readings),
+        now.millis());
   }
 
   private void withCell(Charge charge, BiConsumer<Shard, Cell> action) {

@@ -5,7 +5,8 @@ import java.util.Arrays;
 /**
  * A log of usage in which all units of one sixtieth of the window share an entry, dated by the
  * latest of them. The usual weighted sum of two fixed windows is smaller, but can admit nearly
- * twice the amount.
+ * twice the amount. Moments are in microseconds: cut to whole milliseconds, they would give a unit
+ * back up to a millisecond early.
  */
 final class SlidingCell extends Cell {
   private static final int SLICES = 60;
@@ -21,10 +22,10 @@ final class SlidingCell extends Cell {
   }
 
   @Override
-  long roomInMillis(Charge charge, long nowMillis) {
-    long window = windowMillis();
+  long roomInMillis(Charge charge, Moment now) {
+    long window = windowMicros();
     int gone = 0;
-    while (gone < length && log[gone] + window <= nowMillis) {
+    while (gone < length && log[gone] + window <= now.micros()) {
       gone += 2;
     }
     remove(0, gone);
@@ -33,18 +34,18 @@ final class SlidingCell extends Cell {
       return 0;
     }
     if (excess > total) {
-      return window;
+      return millis(window);
     }
     int entry = 0;
     for (long freed = log[1]; freed < excess; freed += log[entry + 1]) {
       entry += 2;
     }
-    return log[entry] + window - nowMillis;
+    return millis(log[entry] + window - now.micros());
   }
 
   @Override
-  long take(Charge charge, long nowMillis) {
-    long at = length == 0 ? nowMillis : Math.max(nowMillis, log[length - 2]);
+  long take(Charge charge, Moment now) {
+    long at = length == 0 ? now.micros() : Math.max(now.micros(), log[length - 2]);
     if (length == 0 || slice(log[length - 2]) != slice(at)) {
       if (length == log.length) {
         log = Arrays.copyOf(log, length * 2);
@@ -74,18 +75,18 @@ final class SlidingCell extends Cell {
   }
 
   @Override
-  long used(Charge charge, long nowMillis) {
+  long used(Charge charge, Moment now) {
     return total;
   }
 
   @Override
-  long resetMillis(Charge charge, long nowMillis) {
-    return length == 0 ? 0 : log[0] + windowMillis() - nowMillis;
+  long resetMillis(Charge charge, Moment now) {
+    return length == 0 ? 0 : millis(log[0] + windowMicros() - now.micros());
   }
 
   @Override
   long emptyAtMillis() {
-    return length == 0 ? 0 : log[length - 2] + windowMillis();
+    return length == 0 ? 0 : millis(log[length - 2] + windowMicros());
   }
 
   private void remove(int from, int to) {
@@ -98,11 +99,16 @@ final class SlidingCell extends Cell {
     }
   }
 
-  private long slice(long millis) {
-    return millis / Math.max(1, windowMillis() / SLICES);
+  private long slice(long micros) {
+    return micros / (windowMicros() / SLICES);
   }
 
-  private long windowMillis() {
-    return ((Algorithm.Sliding) counter.algorithm()).windowMillis();
+  private long windowMicros() {
+    return ((Algorithm.Sliding) counter.algorithm()).windowMillis() * 1000;
+  }
+
+  /** Rounded up. */
+  private static long millis(long micros) {
+    return Math.floorDiv(micros + 999, 1000);
   }
 }

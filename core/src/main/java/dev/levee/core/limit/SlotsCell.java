@@ -16,12 +16,12 @@ final class SlotsCell extends Cell {
   }
 
   @Override
-  long roomInMillis(Charge charge, long nowMillis) {
+  long roomInMillis(Charge charge, Moment now) {
     return held < charge.amount() ? 0 : RETRY_MILLIS;
   }
 
   @Override
-  long take(Charge charge, long nowMillis) {
+  long take(Charge charge, Moment now) {
     held++;
     return generation;
   }
@@ -34,12 +34,12 @@ final class SlotsCell extends Cell {
   }
 
   @Override
-  long used(Charge charge, long nowMillis) {
+  long used(Charge charge, Moment now) {
     return held;
   }
 
   @Override
-  long resetMillis(Charge charge, long nowMillis) {
+  long resetMillis(Charge charge, Moment now) {
     return 0;
   }
 

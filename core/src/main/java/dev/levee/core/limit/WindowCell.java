@@ -29,19 +29,19 @@ final class WindowCell extends Cell {
   }
 
   @Override
-  long roomInMillis(Charge charge, long nowMillis) {
-    if (used == 0 || endMillis <= nowMillis) {
+  long roomInMillis(Charge charge, Moment now) {
+    if (used == 0 || endMillis <= now.millis()) {
       used = 0;
-      endMillis = end(charge.counter().algorithm(), nowMillis);
+      endMillis = end(charge.counter().algorithm(), now.millis());
     }
     if (charge.cost() > charge.amount()) {
-      return length(charge.counter().algorithm(), nowMillis);
+      return length(charge.counter().algorithm(), now.millis());
     }
-    return used + charge.cost() <= charge.amount() ? 0 : endMillis - nowMillis;
+    return used + charge.cost() <= charge.amount() ? 0 : endMillis - now.millis();
   }
 
   @Override
-  long take(Charge charge, long nowMillis) {
+  long take(Charge charge, Moment now) {
     used += charge.cost();
     return endMillis;
   }
@@ -54,13 +54,13 @@ final class WindowCell extends Cell {
   }
 
   @Override
-  long used(Charge charge, long nowMillis) {
+  long used(Charge charge, Moment now) {
     return used;
   }
 
   @Override
-  long resetMillis(Charge charge, long nowMillis) {
-    return endMillis - nowMillis;
+  long resetMillis(Charge charge, Moment now) {
+    return endMillis - now.millis();
   }
 
   @Override

@@ -14,7 +14,7 @@
 --
 -- Cells keep moments and never move one back, so a clock that steps back gives nothing away.
 local call, pack, unpack_at = redis.call, struct.pack, struct.unpack
-local ceil, max, min = math.ceil, math.max, math.min
+local ceil, floor, max, min = math.ceil, math.floor, math.max, math.min
 local sub, format = string.sub, string.format
 
 -- The values of UsageCall.Shape.
