@@ -176,7 +176,9 @@ public final class State {
     Counter brief = new Counter("Zy7xWv5u", new Algorithm.Sliding(1200), 0, false, false);
     IntFunction<List<Charge>> busy = i -> List.of(charge(brief, scatter(i, 1000), AMOUNT));
     rig.drive(250_000, 32, busy);
-    cpuRow(rig, "one, with all 60 entries in use", 32, busy);
+    cpuRow(rig, "one, with up to 60 entries in use", 32, busy);
+    // A slow machine leaves gaps among 1,000 clients, and none among 100.
+    rig.drive(400_000, 32, i -> busy.apply(i % 100));
     String key = "levee:v1:shop:{" + address(0) + "}:" + brief.id();
     System.out.printf(
         "%nSuch a full counter takes %s bytes by MEMORY USAGE.%n",
