@@ -6,10 +6,10 @@ import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.DecisionTable;
 import dev.levee.core.limit.Algorithm;
 import dev.levee.core.limit.Charge;
-import dev.levee.core.limit.Counter;
+import dev.levee.core.limit.CounterSpec;
 import dev.levee.core.limit.LimitStore;
 import dev.levee.core.limit.MemoryStore;
-import dev.levee.core.limit.Receipt;
+import dev.levee.core.limit.ChargeResult;
 import dev.levee.core.net.Address;
 import dev.levee.embedded.EmbeddedRedis;
 import dev.levee.embedded.Folders;
@@ -79,7 +79,7 @@ public final class State {
         "\n| In memory | Clients | Bytes a subject | ns a check |\n|---|---|---|---|");
     ALGORITHMS.forEach(
         (name, algorithm) -> {
-          Counter counter = counter(algorithm);
+          CounterSpec counter = counter(algorithm);
           for (int clients :
               name.equals("sliding") ? List.of(100_000, 1_000_000) : List.of(100_000)) {
             long before = heapBytes();
@@ -95,7 +95,7 @@ public final class State {
         });
 
     AtomicLong now = new AtomicLong(System.currentTimeMillis());
-    Counter sliding = counter(new Algorithm.Sliding(HOUR));
+    CounterSpec sliding = counter(new Algorithm.Sliding(HOUR));
     long before = heapBytes();
     MemoryStore store = new MemoryStore(() -> Instant.ofEpochMilli(now.get()), 200_000);
     for (int entry = 0; entry < 61; entry++, now.addAndGet(HOUR / 60)) {
@@ -162,7 +162,7 @@ public final class State {
   private static void redisCpu(Rig rig) {
     System.out.println(
         "\n| Sliding limits | Requests a call | Redis, µs a request | Client, µs a request |\n|---|---|---|---|");
-    Counter own = counter(new Algorithm.Sliding(60_000));
+    CounterSpec own = counter(new Algorithm.Sliding(60_000));
     Charge shared = Charge.of(own, "global", AMOUNT, 1);
     IntFunction<List<Charge>> one = i -> List.of(charge(own, scatter(i, 10_000), AMOUNT));
     IntFunction<List<Charge>> two = i -> List.of(one.apply(i).get(0), shared);
@@ -173,7 +173,7 @@ public final class State {
     cpuRow(rig, "one, and one that all share", 32, two);
 
     // Few clients and a short window, so that each uses every sixtieth of it.
-    Counter brief = new Counter("Zy7xWv5u", new Algorithm.Sliding(1200), 0, false, false);
+    CounterSpec brief = new CounterSpec("Zy7xWv5u", new Algorithm.Sliding(1200), 0, false, false);
     IntFunction<List<Charge>> busy = i -> List.of(charge(brief, scatter(i, 1000), AMOUNT));
     rig.drive(250_000, 32, busy);
     cpuRow(rig, "one, with up to 60 entries in use", 32, busy);
@@ -263,11 +263,11 @@ public final class State {
             long before = ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime();
             started = 0;
             finished = 0;
-            Consumer<Receipt> next =
+            Consumer<ChargeResult> next =
                 new Consumer<>() {
                   @Override
-                  public void accept(Receipt receipt) {
-                    if (receipt.status() != Receipt.Status.ADMITTED || localChecks.get() > 0) {
+                  public void accept(ChargeResult result) {
+                    if (result.status() != ChargeResult.Status.ADMITTED || localChecks.get() > 0) {
                       cpuNanos.completeExceptionally(
                           new IllegalStateException("Redis did not admit a request"));
                     } else if (++finished == requests) {
@@ -299,11 +299,11 @@ public final class State {
     }
   }
 
-  private static Counter counter(Algorithm algorithm) {
-    return new Counter("Ab3dEf9h", algorithm, 0, false, false);
+  private static CounterSpec counter(Algorithm algorithm) {
+    return new CounterSpec("Ab3dEf9h", algorithm, 0, false, false);
   }
 
-  private static Charge charge(Counter counter, int client, long amount) {
+  private static Charge charge(CounterSpec counter, int client, long amount) {
     String member = counter.algorithm() instanceof Algorithm.Distinct ? "198.51.100.7" : null;
     return new Charge(counter, address(client).toString(), amount, amount, 1, member, false);
   }

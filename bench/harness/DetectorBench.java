@@ -5,8 +5,8 @@ import dev.levee.core.config.LogConfig;
 import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
-import dev.levee.core.event.Visit;
-import dev.levee.core.http.Code;
+import dev.levee.core.event.RequestSummary;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.detector.scenario.Policy;
 import dev.levee.detector.stream.ScenarioStream;
 import dev.levee.embedded.EmbeddedKafka;
@@ -39,7 +39,7 @@ public final class DetectorBench {
   private static final int PROBES = 100;
   private static final long DEADLINE_MILLIS = System.currentTimeMillis() + 600_000;
   private static final Event.Detail REFUSAL =
-      new Event.LimitReached("api", Code.RATE_LIMIT_EXCEEDED, Event.Cause.CLIENT);
+      new Event.LimitReached("api", RefusalCode.RATE_LIMIT_EXCEEDED, Event.Cause.CLIENT);
 
   public static void main(String[] args) throws Exception {
     Logs.configure(LogConfig.DEFAULT);
@@ -114,7 +114,7 @@ public final class DetectorBench {
       return event(address, "api", "/api/items", REFUSAL, 1);
     } else if (luck < 90) {
       String path = "/page" + random.nextInt(1000);
-      return event(address, "api", path, new Event.Missed(luck < 80 ? 404 : 200), 1);
+      return event(address, "api", path, new Event.ResponseSeen(luck < 80 ? 404 : 200), 1);
     }
     boolean failed = luck < 92;
     Event.Detail login = new Event.LoginAttempted("a" + client, failed ? 401 : 200, failed);
@@ -122,8 +122,8 @@ public final class DetectorBench {
   }
 
   private static Event event(String client, String tier, String path, Event.Detail detail, int n) {
-    Visit visit = new Visit("default", client, client, false, tier, "GET", path);
-    return new Event(System.currentTimeMillis(), visit, detail, n);
+    RequestSummary request = new RequestSummary("default", client, client, false, tier, "GET", path);
+    return new Event(System.currentTimeMillis(), request, detail, n);
   }
 
   private static ProducerRecord<byte[], byte[]> record(KafkaConfig kafka, Event event) {
@@ -163,7 +163,7 @@ public final class DetectorBench {
   private static void detect(KafkaConfig kafka, int events) throws Exception {
     Config config = ConfigReader.parse("service: default");
     SimpleMeterRegistry registry = new SimpleMeterRegistry();
-    Policy policy = new Policy(config.service(), config.detector(), config.rules()::spares);
+    Policy policy = new Policy(config.service(), config.detector(), config.rules()::neverBlocks);
     ScenarioStream.start(kafka, policy, registry, InstantSource.system());
     DoubleSupplier read =
         registry.get("levee.detector.events").tag("outcome", "accepted").functionCounter()::count;

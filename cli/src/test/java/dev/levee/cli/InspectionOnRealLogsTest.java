@@ -3,7 +3,7 @@ package dev.levee.cli;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.levee.core.http.Target;
+import dev.levee.core.http.RequestTarget;
 import dev.levee.core.match.Inspection;
 import dev.levee.fixture.TestData;
 import io.vertx.core.json.JsonArray;
@@ -36,6 +36,7 @@ class InspectionOnRealLogsTest {
         .hasSizeGreaterThan(100)
         .noneMatch(
             target ->
-                Stream.of(Inspection.values()).anyMatch(kind -> kind.finds(Target.parse(target))));
+                Stream.of(Inspection.values())
+                    .anyMatch(kind -> kind.finds(RequestTarget.parse(target))));
   }
 }

@@ -68,6 +68,6 @@ final class Pipeline implements AutoCloseable {
   }
 
   private static Policy policy(Config config) {
-    return new Policy(config.service(), config.detector(), config.rules()::spares);
+    return new Policy(config.service(), config.detector(), config.rules()::neverBlocks);
   }
 }

@@ -10,8 +10,8 @@ import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
-import dev.levee.core.event.Visit;
-import dev.levee.core.http.Code;
+import dev.levee.core.event.RequestSummary;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.fixture.Caller;
 import dev.levee.fixture.TestKafka;
 import dev.levee.fixture.TestRedis;
@@ -144,7 +144,7 @@ public final class Rig implements AutoCloseable {
   public Event event(String client, String tier, String path, Event.Detail detail, long count) {
     return new Event(
         System.currentTimeMillis(),
-        new Visit(service, client, client, false, tier, "GET", path),
+        new RequestSummary(service, client, client, false, tier, "GET", path),
         detail,
         count);
   }
@@ -154,7 +154,7 @@ public final class Rig implements AutoCloseable {
         client,
         "search",
         path,
-        new Event.LimitReached("search", Code.RATE_LIMIT_EXCEEDED, Event.Cause.CLIENT),
+        new Event.LimitReached("search", RefusalCode.RATE_LIMIT_EXCEEDED, Event.Cause.CLIENT),
         count);
   }
 
@@ -172,7 +172,7 @@ public final class Rig implements AutoCloseable {
     TestKafka.shared()
         .send(
             events,
-            seen[0].visit().client(),
+            seen[0].request().client(),
             Stream.of(seen)
                 .map(event -> new String(EventFormat.encode(event), UTF_8))
                 .toArray(String[]::new));

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
+import dev.levee.core.yaml.Diagnostic;
 import dev.levee.core.yaml.Document;
-import dev.levee.core.yaml.Finding;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintWriter;
@@ -46,7 +46,7 @@ public final class ConfigFile {
     result.findings().forEach(finding -> err.println(Harmless.text(finding.toString())));
     err.flush();
     if (result.config() == null) {
-      long mistakes = result.findings().stream().filter(Finding::fatal).count();
+      long mistakes = result.findings().stream().filter(Diagnostic::fatal).count();
       throw Failure.usage(path + " has " + (mistakes == 1 ? "a mistake" : mistakes + " mistakes"));
     }
     loaded = content;

@@ -4,8 +4,8 @@ import dev.levee.core.client.KeyedHash;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.config.LogConfig;
+import dev.levee.core.yaml.Diagnostic;
 import dev.levee.core.yaml.Encodings;
-import dev.levee.core.yaml.Finding;
 import io.vertx.config.ConfigRetriever;
 import io.vertx.config.ConfigRetrieverOptions;
 import io.vertx.config.ConfigStoreOptions;
@@ -174,8 +174,8 @@ public final class ConfigWatch implements AutoCloseable {
     if (result.config() == null) {
       throw Failure.usage(
           result.findings().stream()
-              .filter(Finding::fatal)
-              .map(Finding::toString)
+              .filter(Diagnostic::fatal)
+              .map(Diagnostic::toString)
               .collect(Collectors.joining(" | ")));
     }
     result.findings().forEach(warning -> LOG.warn("{}", warning));

@@ -1,7 +1,7 @@
 package dev.levee.sidecar;
 
 import dev.levee.core.event.Event;
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import dev.levee.core.limit.LimitStore;
 import dev.levee.core.verdict.Exchange;
@@ -32,7 +32,7 @@ final class LoopJudge implements Judge {
   }
 
   @Override
-  public Reply refusal(Code code) {
+  public Reply refusal(RefusalCode code) {
     return gate().refusal(code);
   }
 

@@ -1,6 +1,6 @@
 package dev.levee.sidecar;
 
-import dev.levee.core.client.Tokens;
+import dev.levee.core.client.JwtVerifier;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.event.Event;
@@ -178,7 +178,7 @@ public final class Sidecar implements AutoCloseable {
    * Waits briefly for keys and lists: without them, users are anonymous and proxies are clients.
    */
   private Gate gate(Config config) {
-    Future<Tokens> verifier = tokens.follow(config.rules().clients().jwt());
+    Future<JwtVerifier> verifier = tokens.follow(config.rules().clients().jwt());
     Futures.join(lists.follow(config.rules().addressLists()));
     observer.follow(config.rules());
     return new Gate(config, storage.parts(Futures.join(verifier), this::report));

@@ -1,8 +1,8 @@
 package dev.levee.sidecar;
 
+import dev.levee.core.client.ApiKeyLookup;
+import dev.levee.core.client.JwtVerifier;
 import dev.levee.core.client.KeyedHash;
-import dev.levee.core.client.Keys;
-import dev.levee.core.client.Tokens;
 import dev.levee.core.config.Config;
 import dev.levee.core.decision.DecisionTable;
 import dev.levee.core.decision.Decisions;
@@ -49,9 +49,15 @@ final class Storage implements AutoCloseable {
   }
 
   /** For a gate that each loop then takes with {@link #forThisLoop its own store}. */
-  Gate.Parts parts(Tokens tokens, Consumer<Event> events) {
-    return new Gate.Parts(
-        local, decisions, shared == null ? Keys.NONE : shared.keys(), tokens, hash, events, clock);
+  Gate.Dependencies parts(JwtVerifier tokens, Consumer<Event> events) {
+    return new Gate.Dependencies(
+        local,
+        decisions,
+        shared == null ? ApiKeyLookup.NONE : shared.keys(),
+        tokens,
+        hash,
+        events,
+        clock);
   }
 
   LimitStore forThisLoop() {

@@ -3,7 +3,7 @@ package dev.levee.store;
 import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.limit.Charge;
-import dev.levee.core.limit.Receipt;
+import dev.levee.core.limit.ChargeResult;
 import dev.levee.core.net.Endpoint;
 import io.vertx.core.Future;
 import io.vertx.redis.client.RedisConnection;
@@ -128,9 +128,9 @@ final class Batcher {
 
   /** One request's fault must not leave the rest of its batch unanswered. */
   private static void finish(
-      Operation operation, @Nullable Receipt receipt, @Nullable Throwable failure) {
+      Operation operation, @Nullable ChargeResult result, @Nullable Throwable failure) {
     try {
-      operation.done().complete(receipt, failure);
+      operation.done().complete(result, failure);
     } catch (RuntimeException e) {
       LoggerFactory.getLogger(Batcher.class)
           .error("A request failed after its limits were checked", e);

@@ -1,9 +1,9 @@
 package dev.levee.store;
 
 import dev.levee.core.limit.Charge;
+import dev.levee.core.limit.ChargeResult;
+import dev.levee.core.limit.CounterState;
 import dev.levee.core.limit.MemoryStore;
-import dev.levee.core.limit.Reading;
-import dev.levee.core.limit.Receipt;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -33,18 +33,18 @@ final class Fallback {
   /**
    * @param mayHaveRun whether Redis got these charges too, in which case none is written back
    */
-  Receipt charge(List<Charge> charges, boolean mayHaveRun) {
+  ChargeResult charge(List<Charge> charges, boolean mayHaveRun) {
     site.observer().checkedLocally();
     long now = site.timing().clock().millis();
     return switch (site.config().onFailure()) {
-      case ALLOW -> new Receipt(Receipt.Status.UNCHECKED, List.of(), now);
-      case DENY -> new Receipt(Receipt.Status.UNAVAILABLE, List.of(), now);
+      case ALLOW -> new ChargeResult(ChargeResult.Status.UNCHECKED, List.of(), now);
+      case DENY -> new ChargeResult(ChargeResult.Status.UNAVAILABLE, List.of(), now);
       case LOCAL -> chargeLocally(charges, mayHaveRun);
     };
   }
 
   /** Returns false if the charge was a quota's and has reached Redis, which must refund it too. */
-  boolean refund(Charge charge, Reading taken) {
+  boolean refund(Charge charge, CounterState taken) {
     local.refund(charge, withTicket(taken, ~taken.ticket()));
     return !charge.counter().quota() || debts.cancel(charge, ~taken.ticket());
   }
@@ -54,23 +54,23 @@ final class Fallback {
     debts.forget(charges);
   }
 
-  private Receipt chargeLocally(List<Charge> charges, boolean mayHaveRun) {
-    Receipt receipt = local.charge(charges);
-    List<Reading> readings = new ArrayList<>(receipt.readings());
+  private ChargeResult chargeLocally(List<Charge> charges, boolean mayHaveRun) {
+    ChargeResult result = local.charge(charges);
+    List<CounterState> readings = new ArrayList<>(result.states());
     for (int i = 0; i < readings.size(); i++) {
-      Reading reading = readings.get(i);
+      CounterState reading = readings.get(i);
       if (reading.ticket() != 0) {
         if (charges.get(i).counter().quota() && !mayHaveRun) {
-          debts.add(charges.get(i), reading.ticket(), receipt.nowMillis() + reading.resetMillis());
+          debts.add(charges.get(i), reading.ticket(), result.nowMillis() + reading.resetMillis());
         }
         readings.set(i, withTicket(reading, ~reading.ticket()));
       }
     }
-    return new Receipt(receipt.status(), readings, receipt.nowMillis());
+    return new ChargeResult(result.status(), readings, result.nowMillis());
   }
 
-  private static Reading withTicket(Reading reading, long ticket) {
-    return new Reading(
+  private static CounterState withTicket(CounterState reading, long ticket) {
+    return new CounterState(
         reading.fits(),
         reading.used(),
         reading.resetMillis(),

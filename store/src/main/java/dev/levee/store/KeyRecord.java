@@ -56,7 +56,7 @@ final class KeyRecord {
             .mapToObj(overrides::getJsonObject)
             .map(
                 each ->
-                    new ApiKey.Allowance(
+                    new ApiKey.LimitOverride(
                         each.getString("limit"), each.getLong("amount"), each.getLong("until")))
             .toList());
   }

@@ -2,7 +2,7 @@ package dev.levee.store;
 
 import dev.levee.core.limit.Algorithm;
 import dev.levee.core.limit.Charge;
-import dev.levee.core.limit.Receipt;
+import dev.levee.core.limit.ChargeResult;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -29,10 +29,10 @@ final class Leases {
     return tickets;
   }
 
-  void hold(List<Charge> charges, Receipt receipt) {
+  void hold(List<Charge> charges, ChargeResult result) {
     for (int i = 0; i < charges.size(); i++) {
-      if (isSlot(charges.get(i)) && receipt.readings().get(i).ticket() != 0) {
-        held.put(receipt.readings().get(i).ticket(), charges.get(i));
+      if (isSlot(charges.get(i)) && result.states().get(i).ticket() != 0) {
+        held.put(result.states().get(i).ticket(), charges.get(i));
       }
     }
   }

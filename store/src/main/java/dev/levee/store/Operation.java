@@ -1,7 +1,7 @@
 package dev.levee.store;
 
 import dev.levee.core.limit.Charge;
-import dev.levee.core.limit.Receipt;
+import dev.levee.core.limit.ChargeResult;
 import io.vertx.core.Completable;
 import java.util.List;
 
@@ -12,7 +12,7 @@ import java.util.List;
  * @param done gets the receipt, which has no readings unless the kind is CHARGE or READ
  */
 @SuppressWarnings("ArrayRecordComponent") // Never compared, and made for every request.
-record Operation(Kind kind, List<Charge> charges, long[] tickets, Completable<Receipt> done) {
+record Operation(Kind kind, List<Charge> charges, long[] tickets, Completable<ChargeResult> done) {
 
   /** With the codes of {@code batch.lua}. */
   enum Kind {
@@ -32,6 +32,6 @@ record Operation(Kind kind, List<Charge> charges, long[] tickets, Completable<Re
 
   /** An operation on one charge, whose failure an expiry will mend. */
   static Operation unanswered(Kind kind, Charge charge, long ticket) {
-    return new Operation(kind, List.of(charge), new long[] {ticket}, (receipt, failure) -> {});
+    return new Operation(kind, List.of(charge), new long[] {ticket}, (result, failure) -> {});
   }
 }

@@ -1,9 +1,9 @@
 package dev.levee.store;
 
 import dev.levee.core.limit.Charge;
+import dev.levee.core.limit.ChargeResult;
+import dev.levee.core.limit.CounterState;
 import dev.levee.core.limit.LimitStore;
-import dev.levee.core.limit.Reading;
-import dev.levee.core.limit.Receipt;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import java.time.InstantSource;
@@ -36,27 +36,27 @@ final class RedisLimits implements LimitStore {
   }
 
   @Override
-  public void charge(List<Charge> charges, Consumer<Receipt> done) {
+  public void charge(List<Charge> charges, Consumer<ChargeResult> done) {
     if (!loop.isCurrent()) {
       loop.later(() -> charge(charges, done));
       return;
     }
     long asked = clock.millis();
-    Receipt known =
+    ChargeResult known =
         charges.isEmpty()
-            ? new Receipt(Receipt.Status.ADMITTED, List.of(), asked)
+            ? new ChargeResult(ChargeResult.Status.ADMITTED, List.of(), asked)
             : refusals.recall(charges, asked);
     if (known != null) {
       done.accept(known);
       return;
     }
     long stamp = refusals.stamp();
-    Consumer<Receipt> noting =
-        receipt -> {
-          if (receipt.status() == Receipt.Status.REFUSED && !site.health().degraded()) {
-            refusals.remember(charges, receipt, stamp, asked, clock.millis());
+    Consumer<ChargeResult> noting =
+        result -> {
+          if (result.status() == ChargeResult.Status.REFUSED && !site.health().degraded()) {
+            refusals.remember(charges, result, stamp, asked, clock.millis());
           }
-          done.accept(receipt);
+          done.accept(result);
         };
     if (site.isCluster() && charges.size() > 1) {
       chargeAcrossSlots(charges, noting);
@@ -66,7 +66,7 @@ final class RedisLimits implements LimitStore {
   }
 
   @Override
-  public void refund(Charge charge, Reading taken) {
+  public void refund(Charge charge, CounterState taken) {
     long ticket = taken.ticket();
     if (!loop.isCurrent()) {
       loop.later(() -> refund(charge, taken));
@@ -84,7 +84,7 @@ final class RedisLimits implements LimitStore {
   }
 
   @Override
-  public CompletionStage<List<Reading>> read(List<Charge> charges) {
+  public CompletionStage<List<CounterState>> read(List<Charge> charges) {
     return loop.submit(() -> run(Operation.Kind.READ, charges)).toCompletionStage();
   }
 
@@ -125,7 +125,7 @@ final class RedisLimits implements LimitStore {
     return closed.future();
   }
 
-  private void chargeInSlot(List<Charge> charges, Consumer<Receipt> done) {
+  private void chargeInSlot(List<Charge> charges, Consumer<ChargeResult> done) {
     if (batcher.isDown(charges.get(0))) {
       done.accept(fallback.charge(charges, false));
       return;
@@ -135,39 +135,41 @@ final class RedisLimits implements LimitStore {
             Operation.Kind.CHARGE,
             charges,
             leases.tickets(charges),
-            (receipt, failure) -> {
+            (result, failure) -> {
               if (failure == null) {
-                leases.hold(charges, receipt);
-                done.accept(receipt);
+                leases.hold(charges, result);
+                done.accept(result);
               } else {
                 done.accept(fallback.charge(charges, StoreUnavailable.mayHaveRun(failure)));
               }
             }));
   }
 
-  private void chargeAcrossSlots(List<Charge> charges, Consumer<Receipt> done) {
+  private void chargeAcrossSlots(List<Charge> charges, Consumer<ChargeResult> done) {
     Spread spread = new Spread(charges, batcher::slot);
-    List<Future<Receipt>> parts =
+    List<Future<ChargeResult>> parts =
         spread.parts().stream()
-            .map(part -> Future.<Receipt>future(receipt -> chargeInSlot(part, receipt::complete)))
+            .map(
+                part ->
+                    Future.<ChargeResult>future(receipt -> chargeInSlot(part, receipt::complete)))
             .toList();
     Future.all(parts).onSuccess(all -> done.accept(spread.join(all.list(), this::refund)));
   }
 
-  private Future<List<Reading>> run(Operation.Kind kind, List<Charge> charges) {
+  private Future<List<CounterState>> run(Operation.Kind kind, List<Charge> charges) {
     Spread spread = new Spread(charges, batcher::slot);
     return Future.all(spread.parts().stream().map(part -> submit(kind, part)).toList())
         .map(all -> spread.readings(all.list()));
   }
 
-  private Future<Receipt> submit(Operation.Kind kind, List<Charge> charges) {
+  private Future<ChargeResult> submit(Operation.Kind kind, List<Charge> charges) {
     return Future.future(
         receipt -> batcher.submit(new Operation(kind, charges, new long[charges.size()], receipt)));
   }
 
   /** A debt that was sent and never answered is dropped: billing it twice would be worse. */
   private Future<Void> writeBack() {
-    List<Future<Receipt>> writes = new ArrayList<>();
+    List<Future<ChargeResult>> writes = new ArrayList<>();
     if (!site.health().degraded()) {
       for (QuotaDebts.Debt debt : fallback.debts().take(WRITE_BACK_BATCH)) {
         writes.add(

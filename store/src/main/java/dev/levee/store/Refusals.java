@@ -1,8 +1,8 @@
 package dev.levee.store;
 
 import dev.levee.core.limit.Charge;
-import dev.levee.core.limit.Reading;
-import dev.levee.core.limit.Receipt;
+import dev.levee.core.limit.ChargeResult;
+import dev.levee.core.limit.CounterState;
 import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +21,7 @@ final class Refusals {
   private record Known(
       int hash,
       List<Charge> charges,
-      Receipt receipt,
+      ChargeResult receipt,
       long stamp,
       long heardMillis,
       long endMillis) {}
@@ -44,7 +44,7 @@ final class Refusals {
     return stamp;
   }
 
-  @Nullable Receipt recall(List<Charge> charges, long nowMillis) {
+  @Nullable ChargeResult recall(List<Charge> charges, long nowMillis) {
     if (empty) {
       return null;
     }
@@ -63,10 +63,10 @@ final class Refusals {
 
   /** Where all places for it are taken, the refusal is not kept. */
   void remember(
-      List<Charge> charges, Receipt receipt, long stamp, long askedMillis, long nowMillis) {
+      List<Charge> charges, ChargeResult result, long stamp, long askedMillis, long nowMillis) {
     long keep = keepMillis;
     for (int i = 0; i < charges.size(); i++) {
-      Reading reading = receipt.readings().get(i);
+      CounterState reading = result.states().get(i);
       if (!reading.fits()) {
         // A slot can be freed at any moment, and the end of a penalty may start another.
         keep = Leases.isSlot(charges.get(i)) ? 0 : Math.min(keep, reading.waitMillis());
@@ -79,7 +79,7 @@ final class Refusals {
       Known entry = known[place];
       if (entry == null || entry.hash() == hash || !isFresh(entry, nowMillis)) {
         known[place] =
-            new Known(hash, List.copyOf(charges), receipt, stamp, nowMillis, askedMillis + keep);
+            new Known(hash, List.copyOf(charges), result, stamp, nowMillis, askedMillis + keep);
         empty = false;
         return;
       }
@@ -113,12 +113,12 @@ final class Refusals {
     return fresh;
   }
 
-  private static Receipt aged(Receipt receipt, long millis) {
-    Reading[] readings = new Reading[receipt.readings().size()];
+  private static ChargeResult aged(ChargeResult result, long millis) {
+    CounterState[] readings = new CounterState[result.states().size()];
     for (int i = 0; i < readings.length; i++) {
-      Reading reading = receipt.readings().get(i);
+      CounterState reading = result.states().get(i);
       readings[i] =
-          new Reading(
+          new CounterState(
               reading.fits(),
               reading.used(),
               Math.max(0, reading.resetMillis() - millis),
@@ -126,7 +126,7 @@ final class Refusals {
               Math.max(0, reading.penaltyMillis() - millis),
               0);
     }
-    return new Receipt(receipt.status(), Arrays.asList(readings), receipt.nowMillis() + millis);
+    return new ChargeResult(result.status(), Arrays.asList(readings), result.nowMillis() + millis);
   }
 
   private static int hash(List<Charge> charges) {

@@ -1,8 +1,8 @@
 package dev.levee.store;
 
 import dev.levee.core.client.ApiKey;
+import dev.levee.core.client.ApiKeyLookup;
 import dev.levee.core.client.KeyedHash;
-import dev.levee.core.client.Keys;
 import io.vertx.core.Future;
 import io.vertx.redis.client.Response;
 import java.util.ArrayList;
@@ -15,7 +15,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The API keys that were added at run time, and this process's copy of them, for any thread. */
-public final class SharedKeys implements Keys {
+public final class SharedKeys implements ApiKeyLookup {
   private static final Logger LOG = LoggerFactory.getLogger(SharedKeys.class);
   private static final int MAX_KEYS = 100_000;
 

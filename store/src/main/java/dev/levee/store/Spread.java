@@ -1,8 +1,8 @@
 package dev.levee.store;
 
 import dev.levee.core.limit.Charge;
-import dev.levee.core.limit.Reading;
-import dev.levee.core.limit.Receipt;
+import dev.levee.core.limit.ChargeResult;
+import dev.levee.core.limit.CounterState;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -13,7 +13,7 @@ import java.util.function.ToIntFunction;
 
 /** A request's charges, divided among the cluster slots that hold them. */
 final class Spread {
-  private static final Reading UNKNOWN = new Reading(true, 0, 0, 0, 0, 0);
+  private static final CounterState UNKNOWN = new CounterState(true, 0, 0, 0, 0, 0);
 
   private final List<Charge> charges;
 
@@ -34,10 +34,10 @@ final class Spread {
   }
 
   /** The readings of the parts' receipts, in the order of the request. */
-  List<Reading> readings(List<Receipt> receipts) {
-    List<Reading> readings = new ArrayList<>(Collections.nCopies(charges.size(), UNKNOWN));
+  List<CounterState> readings(List<ChargeResult> receipts) {
+    List<CounterState> readings = new ArrayList<>(Collections.nCopies(charges.size(), UNKNOWN));
     for (int part = 0; part < places.size(); part++) {
-      List<Reading> found = receipts.get(part).readings();
+      List<CounterState> found = receipts.get(part).states();
       for (int i = 0; i < found.size(); i++) {
         readings.set(places.get(part).get(i), found.get(i));
       }
@@ -46,28 +46,28 @@ final class Spread {
   }
 
   /** One receipt for the request. Unless every part admitted it, what was taken is refunded. */
-  Receipt join(List<Receipt> receipts, BiConsumer<Charge, Reading> refund) {
-    List<Reading> readings = readings(receipts);
-    List<Receipt.Status> statuses = receipts.stream().map(Receipt::status).toList();
-    long now = receipts.stream().mapToLong(Receipt::nowMillis).max().orElseThrow();
-    if (statuses.stream().allMatch(Receipt.Status.UNCHECKED::equals)) {
+  ChargeResult join(List<ChargeResult> receipts, BiConsumer<Charge, CounterState> refund) {
+    List<CounterState> readings = readings(receipts);
+    List<ChargeResult.Status> statuses = receipts.stream().map(ChargeResult::status).toList();
+    long now = receipts.stream().mapToLong(ChargeResult::nowMillis).max().orElseThrow();
+    if (statuses.stream().allMatch(ChargeResult.Status.UNCHECKED::equals)) {
       return receipts.get(0);
     }
-    boolean refused = statuses.contains(Receipt.Status.REFUSED);
-    if (!refused && !statuses.contains(Receipt.Status.UNAVAILABLE)) {
-      return new Receipt(Receipt.Status.ADMITTED, readings, now);
+    boolean refused = statuses.contains(ChargeResult.Status.REFUSED);
+    if (!refused && !statuses.contains(ChargeResult.Status.UNAVAILABLE)) {
+      return new ChargeResult(ChargeResult.Status.ADMITTED, readings, now);
     }
     for (int i = 0; i < readings.size(); i++) {
-      Reading taken = readings.get(i);
+      CounterState taken = readings.get(i);
       if (taken.ticket() != 0) {
         Charge charge = charges.get(i);
         refund.accept(charge, taken);
         long units = Leases.isSlot(charge) || charge.member() != null ? 1 : charge.cost();
-        readings.set(i, new Reading(true, taken.used() - units, taken.resetMillis(), 0, 0, 0));
+        readings.set(i, new CounterState(true, taken.used() - units, taken.resetMillis(), 0, 0, 0));
       }
     }
     return refused
-        ? new Receipt(Receipt.Status.REFUSED, readings, now)
-        : new Receipt(Receipt.Status.UNAVAILABLE, List.of(), now);
+        ? new ChargeResult(ChargeResult.Status.REFUSED, readings, now)
+        : new ChargeResult(ChargeResult.Status.UNAVAILABLE, List.of(), now);
   }
 }

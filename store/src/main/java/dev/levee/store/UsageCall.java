@@ -3,8 +3,8 @@ package dev.levee.store;
 import dev.levee.core.limit.Algorithm;
 import dev.levee.core.limit.CalendarWindow;
 import dev.levee.core.limit.Charge;
-import dev.levee.core.limit.Reading;
-import dev.levee.core.limit.Receipt;
+import dev.levee.core.limit.ChargeResult;
+import dev.levee.core.limit.CounterState;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.redis.client.Response;
 import java.nio.ByteBuffer;
@@ -71,26 +71,27 @@ final class UsageCall {
   }
 
   /** One for each operation. */
-  List<Receipt> receipts(Response reply) {
+  List<ChargeResult> receipts(Response reply) {
     ByteBuffer in = ByteBuffer.wrap(reply.toBytes()).order(ByteOrder.LITTLE_ENDIAN);
     long now = (long) in.getDouble();
-    List<Receipt> receipts = new ArrayList<>(operations.size());
+    List<ChargeResult> receipts = new ArrayList<>(operations.size());
     for (Operation operation : operations) {
       boolean answered =
           operation.kind() == Operation.Kind.CHARGE || operation.kind() == Operation.Kind.READ;
-      Reading[] readings = new Reading[answered ? operation.charges().size() : 0];
-      Receipt.Status status = Receipt.Status.ADMITTED;
+      CounterState[] readings = new CounterState[answered ? operation.charges().size() : 0];
+      ChargeResult.Status status = ChargeResult.Status.ADMITTED;
       for (int i = 0; i < readings.length; i++) {
         long used = (long) in.getDouble();
         long reset = (long) in.getDouble();
         long wait = (long) in.getDouble();
         long penalty = (long) in.getDouble();
-        readings[i] = new Reading(wait == 0, used, reset, wait, penalty, (long) in.getDouble());
+        readings[i] =
+            new CounterState(wait == 0, used, reset, wait, penalty, (long) in.getDouble());
         if (wait > 0 && !operation.charges().get(i).counter().shadow()) {
-          status = Receipt.Status.REFUSED;
+          status = ChargeResult.Status.REFUSED;
         }
       }
-      receipts.add(new Receipt(status, Arrays.asList(readings), now));
+      receipts.add(new ChargeResult(status, Arrays.asList(readings), now));
     }
     return receipts;
   }

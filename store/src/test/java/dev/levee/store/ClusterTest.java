@@ -6,9 +6,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.levee.core.limit.Algorithm;
 import dev.levee.core.limit.Charge;
-import dev.levee.core.limit.Counter;
-import dev.levee.core.limit.Reading;
-import dev.levee.core.limit.Receipt;
+import dev.levee.core.limit.ChargeResult;
+import dev.levee.core.limit.CounterSpec;
+import dev.levee.core.limit.CounterState;
 import dev.levee.fixture.LogCapture;
 import dev.levee.fixture.TestRedis;
 import dev.levee.fixture.Wait;
@@ -54,7 +54,8 @@ class ClusterTest {
   @Test
   void aClientCannotChooseTheHashTag() {
     Pods.Pod pod = pods.open(cluster.config("deny"));
-    Counter punishing = new Counter("c", new Algorithm.Sliding(Limits.HOUR), 1000, false, false);
+    CounterSpec punishing =
+        new CounterSpec("c", new Algorithm.Sliding(Limits.HOUR), 1000, false, false);
     Set<Object> slots = new HashSet<>();
     List<String> subjects = List.of("x}1", "x}2", "{x}1", "{x}2", "}", "{}", "", "é");
 
@@ -79,11 +80,11 @@ class ClusterTest {
     Limits limits = pods.open(cluster.config("deny")).limits;
     Charge shared = LimitStoreContract.nth(algorithm, 20, 0);
 
-    Receipt refused = limits.charge(shared, hourly(subjectOn(0, "closed"), 0));
+    ChargeResult refused = limits.charge(shared, hourly(subjectOn(0, "closed"), 0));
 
-    assertThat(refused.status()).isEqualTo(Receipt.Status.REFUSED);
-    assertThat(refused.readings()).extracting(Reading::fits).containsExactly(true, false);
-    assertThat(refused.readings().get(0).used()).isZero();
+    assertThat(refused.status()).isEqualTo(ChargeResult.Status.REFUSED);
+    assertThat(refused.states()).extracting(CounterState::fits).containsExactly(true, false);
+    assertThat(refused.states().get(0).used()).isZero();
     assertThat(limits.read(shared).used()).isZero();
   }
 
@@ -101,8 +102,9 @@ class ClusterTest {
     Wait.untilAsserted(
         () -> {
           assertThat(three.get(0).read(hourly("all", 50)).used()).isEqualTo(admitted);
-          List<Reading> readings = three.get(0).store().read(clients).toCompletableFuture().join();
-          assertThat(readings.stream().mapToLong(Reading::used).sum()).isEqualTo(admitted);
+          List<CounterState> readings =
+              three.get(0).store().read(clients).toCompletableFuture().join();
+          assertThat(readings.stream().mapToLong(CounterState::used).sum()).isEqualTo(admitted);
         });
   }
 
@@ -125,12 +127,12 @@ class ClusterTest {
     Pods.Pod pod = pods.open(cluster.config("deny"));
     Charge charge =
         Charge.of(
-            new Counter("c", new Algorithm.Sliding(Limits.HOUR), 1000, false, false),
+            new CounterSpec("c", new Algorithm.Sliding(Limits.HOUR), 1000, false, false),
             subjectOn(1, "half"),
             100,
             1);
     pod.limits.charge(charge);
-    List<CompletableFuture<Receipt>> receipts = new ArrayList<>();
+    List<CompletableFuture<ChargeResult>> receipts = new ArrayList<>();
 
     // The penalty's key does not exist, so neither node can run the call until the move ends.
     cluster.move(
@@ -140,7 +142,7 @@ class ClusterTest {
         () -> receipts.add(pod.limits.start(charge)));
 
     assertThat(receipts)
-        .map(receipt -> receipt.join().readings().get(0).used())
+        .map(receipt -> receipt.join().states().get(0).used())
         .containsExactly(2L, 3L, 4L);
     assertThat(pod.outages).isEmpty();
   }
@@ -174,7 +176,7 @@ class ClusterTest {
 
       own.node(0).kill();
       assertThat(denying.limits.charge(onDying, onHealthy).status())
-          .isEqualTo(Receipt.Status.UNAVAILABLE);
+          .isEqualTo(ChargeResult.Status.UNAVAILABLE);
       assertThat(denying.limits.read(onHealthy).used()).isEqualTo(3);
       assertThat(pod.limits.admitted(5, onDying, onHealthy)).isEqualTo(2);
 

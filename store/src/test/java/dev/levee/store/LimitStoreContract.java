@@ -8,8 +8,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.levee.core.limit.Algorithm;
 import dev.levee.core.limit.Charge;
-import dev.levee.core.limit.Counter;
-import dev.levee.core.limit.Reading;
+import dev.levee.core.limit.CounterSpec;
+import dev.levee.core.limit.CounterState;
 import java.time.Instant;
 import java.time.ZoneId;
 import java.util.List;
@@ -74,7 +74,7 @@ abstract class LimitStoreContract {
   @ParameterizedTest
   @MethodSource("all")
   void anAmountOfZeroRefusesEverything(Algorithm algorithm) {
-    Reading reading = limits.take(nth(algorithm, 0, 0));
+    CounterState reading = limits.take(nth(algorithm, 0, 0));
 
     assertThat(reading.fits()).isFalse();
     assertThat(reading.waitMillis()).isGreaterThanOrEqualTo(1000);
@@ -83,7 +83,7 @@ abstract class LimitStoreContract {
   @ParameterizedTest
   @MethodSource("all")
   void aRaiseARefundAndAResetApplyAtOnce(Algorithm algorithm) {
-    Reading first = limits.take(nth(algorithm, 1, 0));
+    CounterState first = limits.take(nth(algorithm, 1, 0));
     assertThat(limits.admits(nth(algorithm, 1, 1))).isFalse();
     limits.refund(nth(algorithm, 1, 0), first);
     assertThat(limits.admits(nth(algorithm, 1, 1))).isTrue();
@@ -102,7 +102,7 @@ abstract class LimitStoreContract {
     limits.charge(Charge.of(counter("c", algorithm), "a", 100, 50));
     Charge lowered = charge(algorithm, 10);
 
-    Reading refused = limits.take(lowered);
+    CounterState refused = limits.take(lowered);
 
     assertThat(refused.used()).isEqualTo(50);
     time.advance(refused.waitMillis() - 1);
@@ -121,7 +121,7 @@ abstract class LimitStoreContract {
 
     assertThat(limits.admitted(5, charge)).isEqualTo(2);
     time.advance(10 * MINUTE);
-    Reading refused = limits.take(charge);
+    CounterState refused = limits.take(charge);
     assertThat(refused.fits()).isFalse();
     time.advance(refused.waitMillis());
     assertThat(limits.admits(charge)).isTrue();
@@ -131,7 +131,7 @@ abstract class LimitStoreContract {
   @MethodSource("rates")
   void aRefundAfterItsWindowTakesNothingFromTheNext(Algorithm algorithm) {
     Charge charge = charge(algorithm, 5);
-    Reading old = limits.take(charge);
+    CounterState old = limits.take(charge);
     time.advance(old.resetMillis());
     limits.charge(charge);
 
@@ -224,13 +224,14 @@ abstract class LimitStoreContract {
   @Test
   void attemptsDoNotLengthenAPenalty() {
     Charge charge =
-        Charge.of(new Counter("c", new Algorithm.Sliding(1000), 30_000, false, false), "a", 1, 1);
+        Charge.of(
+            new CounterSpec("c", new Algorithm.Sliding(1000), 30_000, false, false), "a", 1, 1);
     limits.charge(charge);
     assertThat(limits.read(charge).penaltyMillis()).isZero();
     assertThat(limits.take(charge).waitMillis()).isEqualTo(30_000);
 
     time.advance(29_000);
-    assertThat(limits.take(charge)).isEqualTo(new Reading(false, 0, 0, 1000, 1000, 0));
+    assertThat(limits.take(charge)).isEqualTo(new CounterState(false, 0, 0, 1000, 1000, 0));
     time.advance(1000);
     assertThat(limits.admitted(2, charge)).isOne();
 
@@ -240,14 +241,14 @@ abstract class LimitStoreContract {
 
   @Test
   void aShadowLimitReportsAndNeverRefuses() {
-    Charge shadow = Charge.of(new Counter("c", SLIDING, 0, true, false), "a", 2, 1);
+    Charge shadow = Charge.of(new CounterSpec("c", SLIDING, 0, true, false), "a", 2, 1);
     limits.charge(shadow, hourly("closed", 0));
     assertThat(limits.read(shadow).used()).isZero();
 
     assertThat(limits.admitted(5, shadow, hourly("a", 100))).isEqualTo(5);
 
     assertThat(limits.read(shadow))
-        .extracting(Reading::fits, Reading::used)
+        .extracting(CounterState::fits, CounterState::used)
         .containsExactly(false, 2L);
     assertThat(limits.read(hourly("a", 100)).used()).isEqualTo(5);
   }
@@ -264,7 +265,7 @@ abstract class LimitStoreContract {
   @Test
   void aKnownMemberFitsAndOutlivesTheRefundOfItsFirstRequest() {
     Algorithm distinct = new Algorithm.Distinct(MONTH);
-    Reading first = limits.take(nth(distinct, 1, 0));
+    CounterState first = limits.take(nth(distinct, 1, 0));
     assertThat(limits.admitted(3, nth(distinct, 1, 0))).isEqualTo(3);
 
     limits.refund(nth(distinct, 1, 0), first);

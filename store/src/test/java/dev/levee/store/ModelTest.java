@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.levee.core.config.MemoryConfig;
 import dev.levee.core.limit.Algorithm;
 import dev.levee.core.limit.Charge;
-import dev.levee.core.limit.Counter;
+import dev.levee.core.limit.ChargeResult;
+import dev.levee.core.limit.CounterSpec;
+import dev.levee.core.limit.CounterState;
 import dev.levee.core.limit.MemoryStore;
-import dev.levee.core.limit.Reading;
-import dev.levee.core.limit.Receipt;
 import dev.levee.fixture.TestRedis;
 import java.time.ZoneId;
 import java.util.ArrayList;
@@ -32,7 +32,8 @@ class ModelTest {
   private static final int STEPS = 200;
   private static final long DAY = 24 * Limits.HOUR;
 
-  private record Taken(Charge charge, Timestamps.Use use, Reading inMemory, Reading inRedis) {}
+  private record Taken(
+      Charge charge, Timestamps.Use use, CounterState inMemory, CounterState inRedis) {}
 
   @RegisterExtension final Pods pods = new Pods();
 
@@ -40,7 +41,7 @@ class ModelTest {
   private final Map<String, Timestamps> lists = new HashMap<>();
   private final Map<String, Long> penaltyEnds = new HashMap<>();
   private final List<Taken> taken = new ArrayList<>();
-  private final Set<Receipt.Status> seen = EnumSet.noneOf(Receipt.Status.class);
+  private final Set<ChargeResult.Status> seen = EnumSet.noneOf(ChargeResult.Status.class);
   private Limits memory;
   private Limits redis;
 
@@ -81,7 +82,8 @@ class ModelTest {
     }
 
     assertThat(pod.localChecks).hasValue(0);
-    assertThat(seen).containsExactlyInAnyOrder(Receipt.Status.ADMITTED, Receipt.Status.REFUSED);
+    assertThat(seen)
+        .containsExactlyInAnyOrder(ChargeResult.Status.ADMITTED, ChargeResult.Status.REFUSED);
   }
 
   private void run(Algorithm algorithm, long span, int seed) {
@@ -90,11 +92,11 @@ class ModelTest {
     boolean refunds = slots || seed % 2 == 1;
     // A list cannot say what a bucket should hold after its rate has changed.
     boolean reloads = seed % 4 >= 2 && !(algorithm instanceof Algorithm.TokenBucket);
-    List<Counter> counters =
+    List<CounterSpec> counters =
         List.of(
-            new Counter("plain" + seed, algorithm, 0, false, false),
-            new Counter("penalty" + seed, algorithm, span / 3, false, false),
-            new Counter("shadow" + seed, algorithm, 0, true, false));
+            new CounterSpec("plain" + seed, algorithm, 0, false, false),
+            new CounterSpec("penalty" + seed, algorithm, span / 3, false, false),
+            new CounterSpec("shadow" + seed, algorithm, 0, true, false));
     int[] amounts = random.ints(counters.size(), 3, 9).toArray();
     int burst = random.nextInt(-2, 4);
     taken.clear();
@@ -118,15 +120,15 @@ class ModelTest {
             charges.add(charge(counters.get(i), amounts[i], burst, random));
           }
         }
-        Receipt receipt = request(charges);
-        if (receipt.status() == Receipt.Status.REFUSED && !slots && random.nextInt(8) == 0) {
-          checkTheWait(charges, receipt);
+        ChargeResult result = request(charges);
+        if (result.status() == ChargeResult.Status.REFUSED && !slots && random.nextInt(8) == 0) {
+          checkTheWait(charges, result);
         }
       }
     }
   }
 
-  private static Charge charge(Counter counter, long amount, int burst, Random random) {
+  private static Charge charge(CounterSpec counter, long amount, int burst, Random random) {
     return new Charge(
         counter,
         random.nextInt(4) == 0 ? "quiet" : "busy",
@@ -137,19 +139,19 @@ class ModelTest {
         random.nextInt(15) == 0);
   }
 
-  private Receipt request(List<Charge> charges) {
+  private ChargeResult request(List<Charge> charges) {
     long now = time.millis();
     long micros = time.micros();
-    Receipt expected = memory.charge(charges.toArray(Charge[]::new));
-    Receipt actual = redis.charge(charges.toArray(Charge[]::new));
+    ChargeResult expected = memory.charge(charges.toArray(Charge[]::new));
+    ChargeResult actual = redis.charge(charges.toArray(Charge[]::new));
     assertThat(figures(actual)).as("%s", charges).isEqualTo(figures(expected));
     seen.add(actual.status());
 
-    boolean admitted = actual.status() == Receipt.Status.ADMITTED;
+    boolean admitted = actual.status() == ChargeResult.Status.ADMITTED;
     boolean allFit = true;
     for (int i = 0; i < charges.size(); i++) {
       Charge charge = charges.get(i);
-      Reading reading = actual.readings().get(i);
+      CounterState reading = actual.states().get(i);
       Timestamps list = list(charge);
       boolean punished = penaltyEnds.getOrDefault(name(charge), 0L) > now;
       if (reading.fits()) {
@@ -160,7 +162,7 @@ class ModelTest {
       }
       allFit &= reading.fits() || charge.counter().shadow();
       if (admitted && reading.fits() && !charge.probe()) {
-        taken.add(new Taken(charge, list.add(charge, micros), expected.readings().get(i), reading));
+        taken.add(new Taken(charge, list.add(charge, micros), expected.states().get(i), reading));
       }
     }
     assertThat(admitted).isEqualTo(allFit);
@@ -168,18 +170,18 @@ class ModelTest {
   }
 
   /** A request that can ever fit is refused until its wait is over, and admitted then. */
-  private void checkTheWait(List<Charge> charges, Receipt refusal) {
+  private void checkTheWait(List<Charge> charges, ChargeResult refusal) {
     if (charges.stream().allMatch(charge -> charge.cost() <= charge.capacity())) {
       int longest =
           IntStream.range(0, charges.size())
               .filter(i -> !charges.get(i).counter().shadow())
               .boxed()
-              .max(Comparator.comparingLong(i -> refusal.readings().get(i).waitMillis()))
+              .max(Comparator.comparingLong(i -> refusal.states().get(i).waitMillis()))
               .orElseThrow();
-      time.advance(refusal.readings().get(longest).waitMillis() - 1);
+      time.advance(refusal.states().get(longest).waitMillis() - 1);
       assertThat(redis.read(charges.get(longest)).fits()).isFalse();
       time.advance(1);
-      assertThat(request(charges).status()).isEqualTo(Receipt.Status.ADMITTED);
+      assertThat(request(charges).status()).isEqualTo(ChargeResult.Status.ADMITTED);
     }
   }
 
@@ -206,12 +208,12 @@ class ModelTest {
   }
 
   /** Each store has tickets of its own, so only their presence is compared. */
-  private static Receipt figures(Receipt receipt) {
-    List<Reading> readings =
-        receipt.readings().stream()
+  private static ChargeResult figures(ChargeResult result) {
+    List<CounterState> readings =
+        result.states().stream()
             .map(
                 r ->
-                    new Reading(
+                    new CounterState(
                         r.fits(),
                         r.used(),
                         r.resetMillis(),
@@ -219,6 +221,6 @@ class ModelTest {
                         r.penaltyMillis(),
                         Long.signum(r.ticket())))
             .toList();
-    return new Receipt(receipt.status(), readings, receipt.nowMillis());
+    return new ChargeResult(result.status(), readings, result.nowMillis());
   }
 }

@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.levee.core.client.KeyedHash;
 import dev.levee.core.limit.Algorithm;
 import dev.levee.core.limit.Charge;
-import dev.levee.core.limit.Counter;
-import dev.levee.core.limit.Receipt;
+import dev.levee.core.limit.ChargeResult;
+import dev.levee.core.limit.CounterSpec;
 import dev.levee.fixture.LogCapture;
 import dev.levee.fixture.Ports;
 import dev.levee.fixture.TestRedis;
@@ -27,7 +27,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class OutageTest {
   private static final Charge QUOTA =
       Charge.of(
-          new Counter("q", new Algorithm.Fixed(Limits.HOUR, false), 0, false, true),
+          new CounterSpec("q", new Algorithm.Fixed(Limits.HOUR, false), 0, false, true),
           "acme",
           100,
           2);
@@ -70,7 +70,7 @@ class OutageTest {
     redis = TestRedis.start();
     Pods.Pod pod = pods.open(Pods.config("timeout: 500ms, url: " + Pods.url(redis)));
     redis.hang();
-    CompletableFuture<Receipt> receipt = pod.limits.start(hourly("a", 5));
+    CompletableFuture<ChargeResult> receipt = pod.limits.start(hourly("a", 5));
 
     // The second step is queued behind the first one's call.
     pod.limits
@@ -135,7 +135,7 @@ class OutageTest {
 
   @ParameterizedTest
   @CsvSource({"allow, UNCHECKED", "deny, UNAVAILABLE"})
-  void onFailureCanAllowOrDeny(String setting, Receipt.Status status) {
+  void onFailureCanAllowOrDeny(String setting, ChargeResult.Status status) {
     Pods.Pod pod =
         pods.open(Pods.config("url: '127.0.0.1:" + Ports.free() + "', on_failure: " + setting));
 

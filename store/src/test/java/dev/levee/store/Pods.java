@@ -85,7 +85,7 @@ final class Pods implements AfterEachCallback {
     String yaml = "{" + entries + (entries.contains("timeout:") ? "" : ", timeout: 20s") + "}";
     Document document = Document.of("redis.yaml", yaml);
     RedisConfig config = RedisConfig.read(document.root());
-    assertThat(document.findings()).isEmpty();
+    assertThat(document.diagnostics()).isEmpty();
     return config;
   }
 

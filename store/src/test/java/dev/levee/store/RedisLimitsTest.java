@@ -10,10 +10,10 @@ import dev.levee.core.config.MemoryConfig;
 import dev.levee.core.limit.Algorithm;
 import dev.levee.core.limit.CalendarWindow;
 import dev.levee.core.limit.Charge;
-import dev.levee.core.limit.Counter;
+import dev.levee.core.limit.ChargeResult;
+import dev.levee.core.limit.CounterSpec;
+import dev.levee.core.limit.CounterState;
 import dev.levee.core.limit.LimitStore;
-import dev.levee.core.limit.Reading;
-import dev.levee.core.limit.Receipt;
 import dev.levee.fixture.LogCapture;
 import dev.levee.fixture.TestRedis;
 import java.time.Duration;
@@ -50,8 +50,8 @@ class RedisLimitsTest {
   @MethodSource("dev.levee.store.LimitStoreContract#all")
   void everyKeyExpiresAfterItsUsageAndNotLongAfter(Algorithm algorithm) {
     Limits limits = pods.open(redis).limits;
-    Counter counter = new Counter("c", algorithm, MINUTE, false, false);
-    Reading taken = limits.take(new Charge(counter, "a", 1, 1, 1, "m", false));
+    CounterSpec counter = new CounterSpec("c", algorithm, MINUTE, false, false);
+    CounterState taken = limits.take(new Charge(counter, "a", 1, 1, 1, "m", false));
     limits.charge(new Charge(counter, "a", 1, 1, 1, "n", false));
 
     String key = "levee:v1:" + pods.service + ":{a}:c";
@@ -126,7 +126,7 @@ class RedisLimitsTest {
   @Test
   void aCallbackThatThrowsDoesNotHarmItsBatch() {
     Limits limits = pods.open(redis).limits;
-    CompletableFuture<Receipt> second = new CompletableFuture<>();
+    CompletableFuture<ChargeResult> second = new CompletableFuture<>();
 
     try (LogCapture log = new LogCapture()) {
       limits
@@ -144,7 +144,7 @@ class RedisLimitsTest {
                 limits.store().charge(List.of(hourly("a", 5)), second::complete);
               });
 
-      assertThat(second.join().readings().get(0).used()).isEqualTo(3);
+      assertThat(second.join().states().get(0).used()).isEqualTo(3);
       assertThat(log.containing("A request failed")).hasSize(1);
     }
   }
@@ -166,7 +166,7 @@ class RedisLimitsTest {
   void aResetOrRefundOnAnotherPodIsFeltWithinASecond(boolean reset) {
     Limits one = onFakeTime().limits;
     Limits other = onFakeTime().limits;
-    Reading taken = other.take(hourly("a", 1));
+    CounterState taken = other.take(hourly("a", 1));
     assertThat(one.admits(hourly("a", 1))).isFalse();
 
     if (reset) {
@@ -187,11 +187,11 @@ class RedisLimitsTest {
     Limits limits = pods.open(Pods.config(redis), MemoryConfig.DEFAULT, wrong).limits;
     Algorithm.Calendar day = new Algorithm.Calendar(Algorithm.Period.DAY, ZoneOffset.UTC, 1);
 
-    Receipt receipt = limits.charge(Charge.of(counter("c", day), "a", 5, 1));
+    ChargeResult result = limits.charge(Charge.of(counter("c", day), "a", 5, 1));
 
-    assertThat(receipt.nowMillis()).isCloseTo(System.currentTimeMillis(), within(MINUTE));
-    assertThat(receipt.nowMillis() + receipt.readings().get(0).resetMillis())
-        .isEqualTo(CalendarWindow.at(day, receipt.nowMillis()).endMillis());
+    assertThat(result.nowMillis()).isCloseTo(System.currentTimeMillis(), within(MINUTE));
+    assertThat(result.nowMillis() + result.states().get(0).resetMillis())
+        .isEqualTo(CalendarWindow.at(day, result.nowMillis()).endMillis());
   }
 
   @Test

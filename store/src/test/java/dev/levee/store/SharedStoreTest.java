@@ -29,7 +29,7 @@ class SharedStoreTest {
           Long.MAX_VALUE,
           5,
           31,
-          List.of(new ApiKey.Allowance("monthly", 9000, Long.MAX_VALUE)));
+          List.of(new ApiKey.LimitOverride("monthly", 9000, Long.MAX_VALUE)));
 
   @RegisterExtension final Pods pods = new Pods();
 

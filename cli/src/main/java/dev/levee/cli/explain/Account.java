@@ -5,13 +5,13 @@ import static java.util.Objects.requireNonNull;
 import dev.levee.core.client.Client;
 import dev.levee.core.rule.Filter;
 import dev.levee.core.rule.Limit;
-import dev.levee.core.rule.Part;
 import dev.levee.core.rule.Rules;
+import dev.levee.core.rule.SubjectPart;
 import dev.levee.core.rule.Tier;
-import dev.levee.core.verdict.Explanation;
+import dev.levee.core.units.Units;
 import dev.levee.core.verdict.Outcome;
+import dev.levee.core.verdict.RequestExplanation;
 import dev.levee.core.verdict.Verdict;
-import dev.levee.core.yaml.Units;
 import dev.levee.host.Harmless;
 import java.io.PrintWriter;
 import java.util.ArrayList;
@@ -22,11 +22,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An {@link Explanation} in words.
+ * An {@link RequestExplanation} in words.
  *
  * @param hasToken whether the request carries something where tokens are looked for
  */
-record Account(Rules rules, Explanation explanation, boolean hasToken) {
+record Account(Rules rules, RequestExplanation explanation, boolean hasToken) {
   void print(PrintWriter out) {
     print(out, "Path", List.of(String.join(", or ", explanation.path())));
     print(out, "Client", client());
@@ -92,12 +92,13 @@ record Account(Rules rules, Explanation explanation, boolean hasToken) {
         .toList();
   }
 
-  private String limit(Explanation.Met met) {
+  private String limit(RequestExplanation.Met met) {
     Limit limit = met.limit();
     Limit.Queue queue = limit.queue();
     long penaltyMillis = met.grant().counter().penaltyMillis();
     boolean standIn =
-        met.subject().equals(explanation.client().network()) && !limit.per().has(Part.Kind.IP);
+        met.subject().equals(explanation.client().network())
+            && !limit.per().has(SubjectPart.Kind.IP);
     return limit.name()
         + ": "
         + join(
@@ -112,13 +113,13 @@ record Account(Rules rules, Explanation explanation, boolean hasToken) {
   }
 
   private static String ban(Limit limit) {
-    Limit.Ban ban = requireNonNull(limit.ban());
+    Limit.BlockAfter blockAfter = requireNonNull(limit.blockAfter());
     return limit.name()
         + ": past "
-        + ban.rate()
+        + blockAfter.rate()
         + (limit.count() == null ? "" : " with status " + limit.count())
         + ", blocks for "
-        + Units.duration(ban.blockMillis());
+        + Units.duration(blockAfter.blockMillis());
   }
 
   private String verdict() {

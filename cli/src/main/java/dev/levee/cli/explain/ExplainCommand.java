@@ -4,11 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.client.JwtConfig;
-import dev.levee.core.client.Tokens;
+import dev.levee.core.client.JwtVerifier;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.LogConfig;
 import dev.levee.core.http.Request;
-import dev.levee.core.verdict.Explanation;
+import dev.levee.core.verdict.RequestExplanation;
 import dev.levee.host.AddressFeeds;
 import dev.levee.host.ConfigFile;
 import dev.levee.host.Logs;
@@ -78,15 +78,16 @@ public final class ExplainCommand implements Runnable {
         jwt != null
             && (request.header(jwt.header()) != null
                 || (jwt.cookie() != null && request.header("cookie") != null));
-    Explanation explanation =
+    RequestExplanation explanation =
         hasToken || !config.rules().addressLists().isEmpty()
             ? withOutsideSources(config, request, hasToken ? jwt : null)
-            : explain(config, request, Tokens.NONE);
+            : explain(config, request, JwtVerifier.NONE);
     new Account(config.rules(), explanation, hasToken).print(command.getOut());
   }
 
   /** Fetches the address lists and the key set, as a sidecar does when it starts. */
-  private Explanation withOutsideSources(Config config, Request request, @Nullable JwtConfig jwt) {
+  private RequestExplanation withOutsideSources(
+      Config config, Request request, @Nullable JwtConfig jwt) {
     Logs.configure(new LogConfig(LogConfig.Level.WARN, LogConfig.Format.TEXT));
     Vertx vertx = Vertx.vertx();
     try (AddressFeeds feeds = new AddressFeeds(vertx, new Metrics(config.service(), "explain"));
@@ -95,13 +96,14 @@ public final class ExplainCommand implements Runnable {
       if (tokens != null) {
         tokens.tried().await();
       }
-      return explain(config, request, tokens == null ? Tokens.NONE : tokens);
+      return explain(config, request, tokens == null ? JwtVerifier.NONE : tokens);
     } finally {
       vertx.close().await();
     }
   }
 
-  private Explanation explain(Config config, Request request, Tokens tokens) {
-    return Explanation.of(config, request, body.getBytes(UTF_8), tokens, InstantSource.system());
+  private RequestExplanation explain(Config config, Request request, JwtVerifier tokens) {
+    return RequestExplanation.of(
+        config, request, body.getBytes(UTF_8), tokens, InstantSource.system());
   }
 }

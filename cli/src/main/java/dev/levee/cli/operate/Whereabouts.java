@@ -1,10 +1,10 @@
 package dev.levee.cli.operate;
 
 import dev.levee.core.net.Endpoint;
+import dev.levee.core.yaml.Diagnostic;
 import dev.levee.core.yaml.Document;
-import dev.levee.core.yaml.Finding;
 import dev.levee.core.yaml.Node;
-import dev.levee.core.yaml.Spelling;
+import dev.levee.core.yaml.Suggestions;
 import dev.levee.detector.Detector;
 import dev.levee.host.Failure;
 import java.io.IOException;
@@ -116,9 +116,9 @@ record Whereabouts(String url, @Nullable String token) {
             });
     if (written == null || document.hasMistakes()) {
       throw Failure.usage(
-          document.findings().stream()
-              .filter(Finding::fatal)
-              .map(Finding::toString)
+          document.diagnostics().stream()
+              .filter(Diagnostic::fatal)
+              .map(Diagnostic::toString)
               .collect(Collectors.joining(". ")));
     }
     return written;
@@ -126,7 +126,7 @@ record Whereabouts(String url, @Nullable String token) {
 
   private static Node member(Node map, String key) {
     return map.entries().entrySet().stream()
-        .filter(entry -> Spelling.plain(entry.getKey()).equals(key))
+        .filter(entry -> Suggestions.plain(entry.getKey()).equals(key))
         .map(Map.Entry::getValue)
         .findFirst()
         .orElseGet(map::nothing);

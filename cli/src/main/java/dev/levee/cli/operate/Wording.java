@@ -1,6 +1,6 @@
 package dev.levee.cli.operate;
 
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
 import dev.levee.detector.api.Spans;
 import io.vertx.core.json.JsonObject;
 import java.math.BigDecimal;

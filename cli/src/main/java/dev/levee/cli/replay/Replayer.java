@@ -1,8 +1,8 @@
 package dev.levee.cli.replay;
 
+import dev.levee.core.client.ApiKeyLookup;
+import dev.levee.core.client.JwtVerifier;
 import dev.levee.core.client.KeyedHash;
-import dev.levee.core.client.Keys;
-import dev.levee.core.client.Tokens;
 import dev.levee.core.config.Config;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.DecisionTable;
@@ -55,15 +55,22 @@ final class Replayer implements Timeline.Player {
     decisions = new DecisionTable(clock, config.memory().maxDecisions());
     steps =
         new Steps(
-            new Policy(config.service(), config.detector(), config.rules()::spares), this::found);
+            new Policy(config.service(), config.detector(), config.rules()::neverBlocks),
+            this::found);
     MemoryStore store = new MemoryStore(clock, config.memory().maxSubjects());
     KeyedHash hash =
         new KeyedHash(Objects.requireNonNullElse(config.rules().clients().hashSecret(), "replay"));
     gate =
         new Gate(
             config,
-            new Gate.Parts(
-                store, new NotedBlocks(), Keys.NONE, Tokens.NONE, hash, this::seen, clock));
+            new Gate.Dependencies(
+                store,
+                new NotedBlocks(),
+                ApiKeyLookup.NONE,
+                JwtVerifier.NONE,
+                hash,
+                this::seen,
+                clock));
   }
 
   @Override
@@ -104,7 +111,7 @@ final class Replayer implements Timeline.Player {
     }
     if (event.detail() instanceof Event.LimitReached reached
         && reached.cause() == Event.Cause.SHADOW) {
-      summary.shadowed.add(peers.named(event.visit().client()), reached.limit());
+      summary.shadowed.add(peers.named(event.request().client()), reached.limit());
     }
   }
 

@@ -6,7 +6,7 @@ import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
 import dev.levee.host.Harmless;
 import java.io.IOException;
 import java.io.PrintWriter;

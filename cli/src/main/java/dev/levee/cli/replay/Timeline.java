@@ -1,6 +1,6 @@
 package dev.levee.cli.replay;
 
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.TreeMap;

@@ -7,7 +7,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
 import dev.levee.cli.replay.LogLines;
-import dev.levee.core.client.Tokens;
+import dev.levee.core.client.JwtVerifier;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.event.AttackFormat;
@@ -15,15 +15,15 @@ import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.EventFormat;
 import dev.levee.core.http.Reply;
 import dev.levee.core.http.Request;
-import dev.levee.core.http.Target;
+import dev.levee.core.http.RequestTarget;
 import dev.levee.core.match.Inspection;
 import dev.levee.core.net.Address;
 import dev.levee.core.net.AddressList;
 import dev.levee.core.net.AddressRange;
-import dev.levee.core.verdict.Explanation;
+import dev.levee.core.verdict.RequestExplanation;
 import dev.levee.core.verdict.Verdict;
+import dev.levee.core.yaml.Diagnostic;
 import dev.levee.core.yaml.Document;
-import dev.levee.core.yaml.Finding;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -61,7 +61,7 @@ public enum Parser {
   PATH {
     @Override
     void feed(byte[] input) {
-      Target target = Target.parse(new String(input, ISO_8859_1));
+      RequestTarget target = RequestTarget.parse(new String(input, ISO_8859_1));
       assertThat(target.path()).startsWith("/").doesNotContain("//", "/../", "/./");
       if (target.exact() != null) {
         assertThat(target.routes()).hasSize(1);
@@ -78,12 +78,12 @@ public enum Parser {
     void feed(byte[] input) {
       String[] lines = Arrays.copyOf(new String(input, ISO_8859_1).split("\n", 3), 3);
       byte[] body = requireNonNullElse(lines[2], "").getBytes(ISO_8859_1);
-      Explanation result =
-          Explanation.of(
+      RequestExplanation result =
+          RequestExplanation.of(
               Rulebook.CONFIG,
               new Head(lines[0], requireNonNullElse(lines[1], "")),
               body,
-              Tokens.NONE,
+              JwtVerifier.NONE,
               InstantSource.system());
       assertThat(result.limits())
           .allMatch(met -> met.subject().matches("[A-Za-z0-9_.:/@+=-]{1,200}"));
@@ -117,15 +117,15 @@ public enum Parser {
       ConfigReader.Loaded loaded =
           ConfigReader.read(new Document("f", Path.of(""), input, Map.of()));
       assertThat(loaded.config() == null)
-          .isEqualTo(loaded.findings().stream().anyMatch(Finding::fatal));
+          .isEqualTo(loaded.findings().stream().anyMatch(Diagnostic::fatal));
       assertThat(loaded.findings()).allMatch(finding -> finding.line() >= 1);
       if (loaded.config() != null) {
         assertThat(
-                Explanation.of(
+                RequestExplanation.of(
                         loaded.config(),
                         new Head("/a/1", ""),
                         new byte[0],
-                        Tokens.NONE,
+                        JwtVerifier.NONE,
                         InstantSource.system())
                     .verdict())
             .isNotNull();

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackRecord;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
 import dev.levee.fixture.TestData;
 import java.io.IOException;
 import java.nio.file.Files;

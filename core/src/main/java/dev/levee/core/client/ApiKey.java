@@ -24,14 +24,14 @@ public record ApiKey(
     long expiresMillis,
     long blockedUntilMillis,
     int resetDay,
-    List<Allowance> overrides) {
+    List<LimitOverride> overrides) {
 
   /**
    * This key's own amount on a named limit.
    *
    * @param untilMillis {@link Long#MAX_VALUE} for a permanent one
    */
-  public record Allowance(String limit, long amount, long untilMillis) {}
+  public record LimitOverride(String limit, long amount, long untilMillis) {}
 
   /** The digest by which a key is known. */
   public static String digest(String key) {

@@ -3,10 +3,10 @@ package dev.levee.core.client;
 import dev.levee.core.http.HeaderName;
 import dev.levee.core.net.AddressList;
 import dev.levee.core.net.AddressListReader;
+import dev.levee.core.units.Rate;
+import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Node;
-import dev.levee.core.yaml.Rate;
 import dev.levee.core.yaml.Section;
-import dev.levee.core.yaml.Units;
 import java.util.stream.Stream;
 
 /** Reads the {@code clients} section. */
@@ -20,7 +20,7 @@ public final class ClientsReader {
    *
    * @param keysKnown whether the rest of the config shows that Levee, not the app, keeps the keys
    */
-  public static Clients read(Node node, boolean keysKnown) {
+  public static ClientsConfig read(Node node, boolean keysKnown) {
     Section clients =
         node.section(
             "trusted_proxies",
@@ -43,7 +43,7 @@ public final class ClientsReader {
               "every address is trusted, so clients can choose their own and none is ever blocked; list only your proxies");
     }
     Section subnet = clients.nested("subnet", value -> value.section("ipv4", "ipv6"));
-    return new Clients(
+    return new ClientsConfig(
         trusted,
         clients.get("address_header", HeaderName::read, "x-forwarded-for"),
         clients.get("ipv6_prefix", value -> value.integer(32, 128), 64),

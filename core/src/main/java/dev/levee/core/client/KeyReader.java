@@ -1,8 +1,8 @@
 package dev.levee.core.client;
 
+import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
-import dev.levee.core.yaml.Units;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
@@ -37,7 +37,7 @@ public final class KeyReader {
     long expires = key.get("expires", KeyReader::instant, Long.MAX_VALUE);
     long blockedUntil = key.get("blocked_until", KeyReader::instant, 0L);
     int resetDay = key.get("reset_day", value -> value.integer(1, 31), 0);
-    List<ApiKey.Allowance> overrides = key.each("overrides", item -> override(item, limitName));
+    List<ApiKey.LimitOverride> overrides = key.each("overrides", item -> override(item, limitName));
     if (key.has("sha256") == key.has("key")) {
       throw node.mistake("give either 'sha256', the key's digest, or 'key', such as ${ACME_KEY}");
     }
@@ -63,10 +63,10 @@ public final class KeyReader {
     return node.text().toLowerCase(Locale.ROOT);
   }
 
-  private static ApiKey.Allowance override(Node node, Function<Node, String> limitName) {
+  private static ApiKey.LimitOverride override(Node node, Function<Node, String> limitName) {
     Section override = node.section("limit", "amount", "until");
     long until = override.get("until", KeyReader::instant, Long.MAX_VALUE);
-    return new ApiKey.Allowance(
+    return new ApiKey.LimitOverride(
         override.required("limit", limitName),
         override.required("amount", value -> value.number(0, Units.MAX_AMOUNT)),
         until);

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.levee.core.net.Endpoint;
 import dev.levee.core.rule.RulesReader;
+import dev.levee.core.yaml.Diagnostic;
 import dev.levee.core.yaml.Document;
-import dev.levee.core.yaml.Finding;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import java.io.IOException;
@@ -46,7 +46,7 @@ public final class ConfigReader {
    * @param config null if any finding is a mistake
    * @param findings mistakes and warnings, by line
    */
-  public record Loaded(@Nullable Config config, List<Finding> findings) {}
+  public record Loaded(@Nullable Config config, List<Diagnostic> findings) {}
 
   private ConfigReader() {}
 
@@ -64,13 +64,13 @@ public final class ConfigReader {
               : Files.isDirectory(file)
                   ? "this is a folder; name the config file in it"
                   : "the file cannot be read; check its permissions";
-      return new Loaded(null, List.of(new Finding(file.toString(), 1, true, cause)));
+      return new Loaded(null, List.of(new Diagnostic(file.toString(), 1, true, cause)));
     }
   }
 
   public static Loaded read(Document document) {
     Config config = document.hasMistakes() ? null : document.attempt(() -> config(document));
-    return new Loaded(document.hasMistakes() ? null : config, document.findings());
+    return new Loaded(document.hasMistakes() ? null : config, document.diagnostics());
   }
 
   /** Reads a config that is part of the program or of a test. */
@@ -78,7 +78,7 @@ public final class ConfigReader {
     Loaded loaded = read(Document.of("levee.yaml", text));
     if (loaded.config() == null) {
       throw new IllegalArgumentException(
-          loaded.findings().stream().map(Finding::toString).collect(Collectors.joining("\n")));
+          loaded.findings().stream().map(Diagnostic::toString).collect(Collectors.joining("\n")));
     }
     return loaded.config();
   }

@@ -1,8 +1,8 @@
 package dev.levee.core.config;
 
+import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
-import dev.levee.core.yaml.Units;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 

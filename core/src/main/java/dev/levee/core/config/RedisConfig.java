@@ -1,9 +1,9 @@
 package dev.levee.core.config;
 
 import dev.levee.core.net.Endpoint;
+import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
-import dev.levee.core.yaml.Units;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Collectors;

@@ -31,8 +31,8 @@ public final class DecisionTable implements Decisions {
   private final int maxDecisions;
 
   private final RangeIndex ranges = new RangeIndex();
-  private final Targets<String> identities = new Targets<>();
-  private final Targets<String> tiers = new Targets<>();
+  private final DecisionsByTarget<String> identities = new DecisionsByTarget<>();
+  private final DecisionsByTarget<String> tiers = new DecisionsByTarget<>();
 
   private final NavigableSet<Decision> automaticBlocks = new TreeSet<>(BY_END);
   private final NavigableSet<Decision> manualBlocks = new TreeSet<>(BY_END);

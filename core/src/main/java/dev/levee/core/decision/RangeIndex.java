@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * the same however many blocks there are. Any thread may read while one writes.
  */
 final class RangeIndex {
-  private record Level(boolean v4, int bits, Targets<Address> blocks) {}
+  private record Level(boolean v4, int bits, DecisionsByTarget<Address> blocks) {}
 
   private volatile List<Level> levels = List.of();
 
@@ -36,7 +36,9 @@ final class RangeIndex {
   void set(AddressRange range, List<Decision> all) {
     Level known = level(range);
     Level level =
-        known != null ? known : new Level(range.first().isV4(), range.bits(), new Targets<>());
+        known != null
+            ? known
+            : new Level(range.first().isV4(), range.bits(), new DecisionsByTarget<>());
     level.blocks().set(range.first(), all);
     if (known == null || all.isEmpty()) {
       levels =

@@ -26,13 +26,14 @@ public final class AttackFormat {
 
   public static byte[] encode(AttackRecord record) {
     String source = "/levee/" + record.service() + "/detector";
-    return new Envelope(record.id(), source, type(record), record.timeMillis(), record.target())
+    return new CloudEventEnvelope(
+            record.id(), source, type(record), record.timeMillis(), record.target())
         .around(json -> writeData(json, record));
   }
 
   /** Null if the record is malformed or of an unknown type. */
   public static @Nullable AttackRecord decode(byte @Nullable [] bytes) {
-    return Envelope.open(bytes, AttackFormat::read);
+    return CloudEventEnvelope.open(bytes, AttackFormat::read);
   }
 
   /** The CloudEvents type. */
@@ -50,7 +51,7 @@ public final class AttackFormat {
       writeDecision(json, decided.decision());
       json.writeBooleanField("enforced", decided.enforced());
     } else if (record instanceof AttackRecord.Lift lift) {
-      Envelope.writeChoice(json, "action", lift.action());
+      CloudEventEnvelope.writeChoice(json, "action", lift.action());
       json.writeStringField("target", lift.target());
       json.writeStringField("reason", lift.reason());
     }
@@ -78,16 +79,16 @@ public final class AttackFormat {
 
   static void writeDecision(JsonGenerator json, Decision decision) throws IOException {
     json.writeStringField("scenario", decision.scenario());
-    Envelope.writeChoice(json, "action", decision.action());
+    CloudEventEnvelope.writeChoice(json, "action", decision.action());
     json.writeStringField("target", decision.target());
-    Envelope.writeTime(json, "until", decision.untilMillis());
+    CloudEventEnvelope.writeTime(json, "until", decision.untilMillis());
     if (decision.action() == Decision.Action.TIGHTEN) {
       json.writeNumberField("factor", decision.factor());
     }
     json.writeStringField("reason", decision.reason());
   }
 
-  private static AttackRecord read(Fields envelope, Fields data) {
+  private static AttackRecord read(JsonFields envelope, JsonFields data) {
     String id = envelope.name("id");
     String service = data.name("service");
     long timeMillis = envelope.millis("time");
@@ -108,16 +109,16 @@ public final class AttackFormat {
     };
   }
 
-  static Decision readDecision(Fields data, long sinceMillis) {
+  static Decision readDecision(JsonFields data, long sinceMillis) {
     Decision.Action action = data.choice("action", Decision.Action.class);
     String target = data.name("target");
     double factor = 1;
     if (action == Decision.Action.TIGHTEN) {
       factor = data.has("factor") ? data.get("factor", Number.class).doubleValue() : 0.5;
-      Fields.require(factor > 0 && factor < 1, "factor");
+      JsonFields.require(factor > 0 && factor < 1, "factor");
     } else if (!isIdentity(target)) {
       AddressRange range = AddressRange.parse(target);
-      Fields.require(range != null, "target");
+      JsonFields.require(range != null, "target");
       target = String.valueOf(range);
     }
     return new Decision(
@@ -134,15 +135,15 @@ public final class AttackFormat {
     return target.startsWith("key:") || target.startsWith("user:");
   }
 
-  private static String reason(Fields data) {
+  private static String reason(JsonFields data) {
     return data.has("reason") ? data.text("reason") : "";
   }
 
-  private static Map<String, Object> evidence(Fields data) {
+  private static Map<String, Object> evidence(JsonFields data) {
     Map<String, Object> evidence = new LinkedHashMap<>();
     if (data.has("evidence")) {
-      evidence.putAll(data.get("evidence", Fields.class).values());
-      evidence.values().removeIf(Fields.class::isInstance);
+      evidence.putAll(data.get("evidence", JsonFields.class).values());
+      evidence.values().removeIf(JsonFields.class::isInstance);
     }
     return evidence;
   }

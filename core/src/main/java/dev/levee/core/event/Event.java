@@ -1,7 +1,7 @@
 package dev.levee.core.event;
 
 import dev.levee.core.decision.Decision;
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,12 +9,12 @@ import org.jspecify.annotations.Nullable;
  *
  * @param count how many like events this one stands for
  */
-public record Event(long timeMillis, Visit visit, Detail detail, long count) {
+public record Event(long timeMillis, RequestSummary request, Detail detail, long count) {
   /** What happened. */
   public sealed interface Detail {}
 
   /** A limit refused the request, or would have. */
-  public record LimitReached(String limit, Code code, Cause cause) implements Detail {}
+  public record LimitReached(String limit, RefusalCode code, Cause cause) implements Detail {}
 
   /** Why a limit was reached. Only {@link #CLIENT} is evidence against the client. */
   public enum Cause {
@@ -45,7 +45,7 @@ public record Event(long timeMillis, Visit visit, Detail detail, long count) {
       implements Detail {}
 
   /** The app answered a request that a scanner or a guesser might have made. */
-  public record Missed(int status) implements Detail {}
+  public record ResponseSeen(int status) implements Detail {}
 
   /** A known key was used from the visit's address. Sent once in a while for each pair. */
   public record KeyUsed() implements Detail {}

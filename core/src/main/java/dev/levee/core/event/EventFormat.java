@@ -3,7 +3,7 @@ package dev.levee.core.event;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonGenerator;
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.net.AddressRange;
 import java.io.IOException;
 import java.security.SecureRandom;
@@ -31,24 +31,25 @@ public final class EventFormat {
 
   /** The client, so that one partition has all that every pod saw of it. */
   public static byte[] key(Event event) {
-    return event.visit().client().getBytes(UTF_8);
+    return event.request().client().getBytes(UTF_8);
   }
 
   /** Gives the event a new id. To send it again, send the same bytes. */
   public static byte[] encode(Event event) {
-    Visit visit = event.visit();
+    RequestSummary request = event.request();
     String id = PROCESS + "-" + SEQUENCE.incrementAndGet();
-    String source = "/levee/" + visit.service() + "/sidecar";
-    return new Envelope(id, source, type(event.detail()), event.timeMillis(), visit.client())
+    String source = "/levee/" + request.service() + "/sidecar";
+    return new CloudEventEnvelope(
+            id, source, type(event.detail()), event.timeMillis(), request.client())
         .around(
             json -> {
-              json.writeStringField("service", visit.service());
-              json.writeStringField("client", visit.client());
-              json.writeStringField("address", visit.address());
-              json.writeBooleanField("spared", visit.spared());
-              Envelope.writeOptional(json, "tier", visit.tier());
-              json.writeStringField("method", visit.method());
-              json.writeStringField("path", visit.path());
+              json.writeStringField("service", request.service());
+              json.writeStringField("client", request.client());
+              json.writeStringField("address", request.address());
+              json.writeBooleanField("spared", request.neverBlock());
+              CloudEventEnvelope.writeOptional(json, "tier", request.tier());
+              json.writeStringField("method", request.method());
+              json.writeStringField("path", request.path());
               json.writeNumberField("count", event.count());
               writeDetail(json, event.detail());
             });
@@ -56,7 +57,7 @@ public final class EventFormat {
 
   /** Null if the record is malformed or of an unknown type. */
   public static @Nullable Received decode(byte @Nullable [] bytes) {
-    return Envelope.open(
+    return CloudEventEnvelope.open(
         bytes,
         (envelope, data) -> {
           long timeMillis = envelope.millis("time");
@@ -77,7 +78,7 @@ public final class EventFormat {
       return FILTER_MATCHED;
     } else if (detail instanceof Event.LoginAttempted) {
       return LOGIN_ATTEMPTED;
-    } else if (detail instanceof Event.Missed) {
+    } else if (detail instanceof Event.ResponseSeen) {
       return MISSED;
     }
     return detail instanceof Event.KeyUsed ? KEY_USED : BLOCKED;
@@ -86,35 +87,35 @@ public final class EventFormat {
   private static void writeDetail(JsonGenerator json, Event.Detail detail) throws IOException {
     if (detail instanceof Event.LimitReached reached) {
       json.writeStringField("limit", reached.limit());
-      Envelope.writeChoice(json, "code", reached.code());
-      Envelope.writeChoice(json, "cause", reached.cause());
+      CloudEventEnvelope.writeChoice(json, "code", reached.code());
+      CloudEventEnvelope.writeChoice(json, "cause", reached.cause());
     } else if (detail instanceof Event.QuotaThreshold quota) {
       json.writeStringField("limit", quota.limit());
       json.writeStringField("subject", quota.subject());
       json.writeNumberField("percent", quota.percent());
       json.writeNumberField("used", quota.used());
       json.writeNumberField("amount", quota.amount());
-      Envelope.writeTime(json, "reset", quota.resetAtMillis());
+      CloudEventEnvelope.writeTime(json, "reset", quota.resetAtMillis());
     } else if (detail instanceof Event.FilterMatched matched) {
       json.writeStringField("filter", matched.filter());
     } else if (detail instanceof Event.LoginAttempted login) {
-      Envelope.writeOptional(json, "account", login.account());
+      CloudEventEnvelope.writeOptional(json, "account", login.account());
       json.writeNumberField("status", login.status());
       json.writeBooleanField("failed", login.failed());
-    } else if (detail instanceof Event.Missed missed) {
+    } else if (detail instanceof Event.ResponseSeen missed) {
       json.writeNumberField("status", missed.status());
     } else if (detail instanceof Event.Blocked blocked) {
-      Envelope.writeTime(json, "since", blocked.decision().sinceMillis());
+      CloudEventEnvelope.writeTime(json, "since", blocked.decision().sinceMillis());
       AttackFormat.writeDecision(json, blocked.decision());
     }
   }
 
-  private static Visit readVisit(Fields data) {
+  private static RequestSummary readVisit(JsonFields data) {
     String client = data.name("client");
     String address = data.name("address");
-    Fields.require(AddressRange.parse(address) != null, "address");
-    Fields.require(client.equals(address) || AttackFormat.isIdentity(client), "client");
-    return new Visit(
+    JsonFields.require(AddressRange.parse(address) != null, "address");
+    JsonFields.require(client.equals(address) || AttackFormat.isIdentity(client), "client");
+    return new RequestSummary(
         data.name("service"),
         client,
         address,
@@ -124,12 +125,12 @@ public final class EventFormat {
         data.name("path"));
   }
 
-  private static Event.Detail readDetail(String type, Fields data) {
+  private static Event.Detail readDetail(String type, JsonFields data) {
     return switch (type) {
       case LIMIT_REACHED ->
           new Event.LimitReached(
               data.name("limit"),
-              data.choice("code", Code.class),
+              data.choice("code", RefusalCode.class),
               data.choice("cause", Event.Cause.class));
       case QUOTA_THRESHOLD ->
           new Event.QuotaThreshold(
@@ -142,14 +143,14 @@ public final class EventFormat {
       case FILTER_MATCHED -> new Event.FilterMatched(data.name("filter"));
       case LOGIN_ATTEMPTED ->
           new Event.LoginAttempted(data.optionalName("account"), status(data), data.flag("failed"));
-      case MISSED -> new Event.Missed(status(data));
+      case MISSED -> new Event.ResponseSeen(status(data));
       case KEY_USED -> new Event.KeyUsed();
       case BLOCKED -> new Event.Blocked(AttackFormat.readDecision(data, data.millis("since")));
       default -> throw new IllegalArgumentException("type");
     };
   }
 
-  private static int status(Fields data) {
+  private static int status(JsonFields data) {
     return (int) data.number("status", 0, 999);
   }
 }

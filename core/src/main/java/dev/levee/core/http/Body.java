@@ -69,7 +69,7 @@ public final class Body {
     boolean json = type.contains("json") || text.stripLeading().startsWith("{");
     boolean sound = readJson(bytes, name, values) || !json;
     if (form || !(json || multipart)) {
-      values.addAll(Pairs.fields(text, name));
+      values.addAll(FormFields.fields(text, name));
     }
     if (multipart) {
       sound &= readParts(text, name, values);
@@ -131,8 +131,8 @@ public final class Body {
       boolean named = false;
       while (field.find()) {
         named = true;
-        if (Pairs.names(field.group(1), name)) {
-          values.add(Percent.utf8(parts[i].substring(blank + 4)));
+        if (FormFields.names(field.group(1), name)) {
+          values.add(PercentDecoder.utf8(parts[i].substring(blank + 4)));
         }
       }
       sound &= named;

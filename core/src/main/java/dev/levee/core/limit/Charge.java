@@ -14,14 +14,14 @@ import org.jspecify.annotations.Nullable;
  * @param probe whether to require room for the cost without taking it
  */
 public record Charge(
-    Counter counter,
+    CounterSpec counter,
     String subject,
     long amount,
     long capacity,
     long cost,
     @Nullable String member,
     boolean probe) {
-  public static Charge of(Counter counter, String subject, long amount, long cost) {
+  public static Charge of(CounterSpec counter, String subject, long amount, long cost) {
     return new Charge(counter, subject, amount, amount, cost, null, false);
   }
 }

@@ -11,16 +11,16 @@ public interface LimitStore {
    * {@code done} exactly once, on the calling thread: at once, or later on its event loop. An
    * outage is a kind of receipt, never an exception.
    */
-  void charge(List<Charge> charges, Consumer<Receipt> done);
+  void charge(List<Charge> charges, Consumer<ChargeResult> done);
 
   /**
    * Undoes a charge that was taken, or frees its concurrency slot. Does nothing if its window has
    * passed. Never waits or throws.
    */
-  void refund(Charge charge, Reading taken);
+  void refund(Charge charge, CounterState taken);
 
   /** What each charge would meet, changing nothing. */
-  CompletionStage<List<Reading>> read(List<Charge> charges);
+  CompletionStage<List<CounterState>> read(List<Charge> charges);
 
   /** Forgets the usage and penalty of each charge's subject on its counter. */
   CompletionStage<Void> reset(List<Charge> charges);

@@ -38,23 +38,23 @@ public final class MemoryStore implements LimitStore {
   }
 
   @Override
-  public void charge(List<Charge> charges, Consumer<Receipt> done) {
+  public void charge(List<Charge> charges, Consumer<ChargeResult> done) {
     done.accept(charge(charges));
   }
 
   /** Takes all of the charges or none. */
-  public Receipt charge(List<Charge> charges) {
+  public ChargeResult charge(List<Charge> charges) {
     return settle(charges, true);
   }
 
   @Override
-  public void refund(Charge charge, Reading taken) {
-    withCell(charge, (shard, cell) -> cell.refund(charge, taken.ticket()));
+  public void refund(Charge charge, CounterState taken) {
+    withCell(charge, (shard, usage) -> usage.refund(charge, taken.ticket()));
   }
 
   @Override
-  public CompletionStage<List<Reading>> read(List<Charge> charges) {
-    return CompletableFuture.completedFuture(settle(charges, false).readings());
+  public CompletionStage<List<CounterState>> read(List<Charge> charges) {
+    return CompletableFuture.completedFuture(settle(charges, false).states());
   }
 
   @Override
@@ -73,7 +73,7 @@ public final class MemoryStore implements LimitStore {
     return sum(Shard::evictions);
   }
 
-  private Receipt settle(List<Charge> charges, boolean change) {
+  private ChargeResult settle(List<Charge> charges, boolean change) {
     long[] hashes = new long[charges.size()];
     long locks = 0;
     for (int i = 0; i < hashes.length; i++) {
@@ -92,21 +92,21 @@ public final class MemoryStore implements LimitStore {
     }
   }
 
-  private Receipt settleLocked(List<Charge> charges, long[] hashes, boolean change) {
-    Moment now = Moment.of(clock.instant());
-    Cell[] cells = new Cell[hashes.length];
+  private ChargeResult settleLocked(List<Charge> charges, long[] hashes, boolean change) {
+    Timestamp now = Timestamp.of(clock.instant());
+    UsageCounter[] cells = new UsageCounter[hashes.length];
     long[] waits = new long[hashes.length];
     boolean admitted = true;
     for (int i = 0; i < cells.length; i++) {
       Charge charge = charges.get(i);
       int hash = cellHash(charge, hashes[i]);
-      Cell found = shards[shardIndex(hashes[i])].find(charge, hash);
-      cells[i] = found != null ? found : Cell.empty(charge);
+      UsageCounter found = shards[shardIndex(hashes[i])].find(charge, hash);
+      cells[i] = found != null ? found : UsageCounter.empty(charge);
       cells[i].hash = hash;
       waits[i] = cells[i].waitMillis(charge, now);
       admitted &= waits[i] == 0 || charge.counter().shadow();
     }
-    Reading[] readings = new Reading[cells.length];
+    CounterState[] readings = new CounterState[cells.length];
     for (int i = 0; i < cells.length; i++) {
       Charge charge = charges.get(i);
       long ticket = 0;
@@ -123,20 +123,20 @@ public final class MemoryStore implements LimitStore {
         shards[shardIndex(hashes[i])].add(cells[i], now.millis());
       }
     }
-    return new Receipt(
-        admitted ? Receipt.Status.ADMITTED : Receipt.Status.REFUSED,
+    return new ChargeResult(
+        admitted ? ChargeResult.Status.ADMITTED : ChargeResult.Status.REFUSED,
         Arrays.asList(readings),
         now.millis());
   }
 
-  private void withCell(Charge charge, BiConsumer<Shard, Cell> action) {
+  private void withCell(Charge charge, BiConsumer<Shard, UsageCounter> action) {
     long hash = hash(charge.subject());
     Shard shard = shards[shardIndex(hash)];
     shard.lock.lock();
     try {
-      Cell cell = shard.find(charge, cellHash(charge, hash));
-      if (cell != null) {
-        action.accept(shard, cell);
+      UsageCounter usage = shard.find(charge, cellHash(charge, hash));
+      if (usage != null) {
+        action.accept(shard, usage);
       }
     } finally {
       shard.lock.unlock();

@@ -16,7 +16,7 @@ final class Shard {
   final ReentrantLock lock = new ReentrantLock();
 
   private final long capacity;
-  private @Nullable Cell[] buckets = new Cell[16];
+  private @Nullable UsageCounter[] buckets = new UsageCounter[16];
   private int size;
   private int hand;
   private long evictions;
@@ -25,19 +25,21 @@ final class Shard {
     this.capacity = capacity;
   }
 
-  @Nullable Cell find(Charge charge, int hash) {
-    for (Cell cell = buckets[hash & (buckets.length - 1)]; cell != null; cell = cell.next) {
-      if (cell.hash == hash
-          && cell.subject.equals(charge.subject())
-          && cell.counter.id().equals(charge.counter().id())) {
-        return cell;
+  @Nullable UsageCounter find(Charge charge, int hash) {
+    for (UsageCounter usage = buckets[hash & (buckets.length - 1)];
+        usage != null;
+        usage = usage.next) {
+      if (usage.hash == hash
+          && usage.subject.equals(charge.subject())
+          && usage.counter.id().equals(charge.counter().id())) {
+        return usage;
       }
     }
     return null;
   }
 
   /** Each new cell pays for a little sweeping, so no thread or timer is needed. */
-  void add(Cell cell, long nowMillis) {
+  void add(UsageCounter usage, long nowMillis) {
     for (int i = 0; i < SWEPT_BUCKETS; i++) {
       sweepNext(nowMillis);
     }
@@ -46,21 +48,21 @@ final class Shard {
     } else if (size == buckets.length) {
       grow();
     }
-    link(cell);
-    cell.stored = true;
+    link(usage);
+    usage.stored = true;
     size++;
   }
 
-  void remove(Cell cell) {
-    int index = cell.hash & (buckets.length - 1);
-    Cell before = buckets[index];
-    if (before == cell) {
-      buckets[index] = cell.next;
+  void remove(UsageCounter usage) {
+    int index = usage.hash & (buckets.length - 1);
+    UsageCounter before = buckets[index];
+    if (before == usage) {
+      buckets[index] = usage.next;
     } else {
-      while (requireNonNull(before).next != cell) {
+      while (requireNonNull(before).next != usage) {
         before = before.next;
       }
-      before.next = cell.next;
+      before.next = usage.next;
     }
     size--;
   }
@@ -74,11 +76,11 @@ final class Shard {
   }
 
   /** Drops the spent cells of the next bucket, and returns the first that is left. */
-  private @Nullable Cell sweepNext(long nowMillis) {
+  private @Nullable UsageCounter sweepNext(long nowMillis) {
     hand = (hand + 1) & (buckets.length - 1);
-    for (Cell cell = buckets[hand]; cell != null; cell = cell.next) {
-      if (cell.isSpent(nowMillis)) {
-        remove(cell);
+    for (UsageCounter usage = buckets[hand]; usage != null; usage = usage.next) {
+      if (usage.isSpent(nowMillis)) {
+        remove(usage);
       }
     }
     return buckets[hand];
@@ -86,11 +88,11 @@ final class Shard {
 
   /** Evicts the least worthy of the next few cells, unless one of them is spent anyway. */
   private void makeRoom(long nowMillis) {
-    Cell least = null;
+    UsageCounter least = null;
     for (int seen = 0; seen < CANDIDATES && size >= capacity; ) {
-      for (Cell cell = sweepNext(nowMillis); cell != null; cell = cell.next, seen++) {
-        if (least == null || cell.worth() < least.worth()) {
-          least = cell;
+      for (UsageCounter usage = sweepNext(nowMillis); usage != null; usage = usage.next, seen++) {
+        if (least == null || usage.evictionPriority() < least.evictionPriority()) {
+          least = usage;
         }
       }
     }
@@ -101,20 +103,20 @@ final class Shard {
   }
 
   private void grow() {
-    @Nullable Cell[] old = buckets;
-    buckets = new Cell[old.length * 2];
-    for (Cell first : old) {
-      for (Cell cell = first; cell != null; ) {
-        Cell following = cell.next;
-        link(cell);
-        cell = following;
+    @Nullable UsageCounter[] old = buckets;
+    buckets = new UsageCounter[old.length * 2];
+    for (UsageCounter first : old) {
+      for (UsageCounter usage = first; usage != null; ) {
+        UsageCounter following = usage.next;
+        link(usage);
+        usage = following;
       }
     }
   }
 
-  private void link(Cell cell) {
-    int index = cell.hash & (buckets.length - 1);
-    cell.next = buckets[index];
-    buckets[index] = cell;
+  private void link(UsageCounter usage) {
+    int index = usage.hash & (buckets.length - 1);
+    usage.next = buckets[index];
+    buckets[index] = usage;
   }
 }

@@ -1,6 +1,6 @@
 package dev.levee.core.match;
 
-import dev.levee.core.http.Route;
+import dev.levee.core.http.NormalizedPath;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
@@ -15,14 +15,14 @@ import java.util.function.Predicate;
 record Clause(
     Set<String> methods,
     List<PathPattern> patterns,
-    List<Predicate<Facts>> others,
-    Breadth breadth) {
+    List<Predicate<RequestAttributes>> others,
+    MatchMode breadth) {
 
-  boolean holds(Facts facts, List<Route> routes) {
+  boolean holds(RequestAttributes facts, List<NormalizedPath> routes) {
     if ((!methods.isEmpty() && !methods.contains(facts.method())) || !pathMatches(facts, routes)) {
       return false;
     }
-    for (Predicate<Facts> other : others) {
+    for (Predicate<RequestAttributes> other : others) {
       if (!other.test(facts)) {
         return false;
       }
@@ -30,10 +30,12 @@ record Clause(
     return true;
   }
 
-  private boolean pathMatches(Facts facts, List<Route> routes) {
+  private boolean pathMatches(RequestAttributes facts, List<NormalizedPath> routes) {
     for (PathPattern pattern : patterns) {
-      for (Route route : routes) {
-        if (breadth == Breadth.BROAD ? pattern.matches(route) : matchesExactly(pattern, facts)) {
+      for (NormalizedPath route : routes) {
+        if (breadth == MatchMode.ANY_READING
+            ? pattern.matches(route)
+            : matchesExactly(pattern, facts)) {
           return true;
         }
       }
@@ -41,8 +43,8 @@ record Clause(
     return patterns.isEmpty();
   }
 
-  private static boolean matchesExactly(PathPattern pattern, Facts facts) {
-    Route exact = facts.target().exact();
+  private static boolean matchesExactly(PathPattern pattern, RequestAttributes facts) {
+    NormalizedPath exact = facts.target().exact();
     return exact != null && pattern.matchesExactly(exact);
   }
 
@@ -71,5 +73,5 @@ record Clause(
   }
 
   private static final List<PathPattern> EVERY_PATH =
-      List.of(new PathPattern("/**", Breadth.BROAD));
+      List.of(new PathPattern("/**", MatchMode.ANY_READING));
 }

@@ -1,6 +1,6 @@
 package dev.levee.core.match;
 
-import dev.levee.core.http.Route;
+import dev.levee.core.http.NormalizedPath;
 import dev.levee.core.yaml.Node;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,7 +12,7 @@ import java.util.function.Predicate;
 public final class Condition {
   public static final Condition NEVER = new Condition(List.of());
   public static final Condition ALWAYS =
-      new Condition(List.of(new Clause(Set.of(), List.of(), List.of(), Breadth.BROAD)));
+      new Condition(List.of(new Clause(Set.of(), List.of(), List.of(), MatchMode.ANY_READING)));
 
   private final List<Clause> clauses;
 
@@ -20,25 +20,26 @@ public final class Condition {
     this.clauses = clauses;
   }
 
-  public static Condition of(Predicate<Facts> test) {
-    return new Condition(List.of(new Clause(Set.of(), List.of(), List.of(test), Breadth.BROAD)));
+  public static Condition of(Predicate<RequestAttributes> test) {
+    return new Condition(
+        List.of(new Clause(Set.of(), List.of(), List.of(test), MatchMode.ANY_READING)));
   }
 
   /** Reads what restricts a request: {@code match} and {@code when}. */
   public static Condition broad(Node node) {
-    return new ConditionReader(Breadth.BROAD).read(node);
+    return new ConditionReader(MatchMode.ANY_READING).read(node);
   }
 
   /** Reads what excuses a request: {@code exempt} and {@code unless}. */
   public static Condition exact(Node node) {
-    return new ConditionReader(Breadth.EXACT).read(node);
+    return new ConditionReader(MatchMode.EXACT).read(node);
   }
 
-  public boolean holds(Facts facts) {
+  public boolean holds(RequestAttributes facts) {
     return this == ALWAYS || (!clauses.isEmpty() && holds(facts, facts.target().routes()));
   }
 
-  boolean holds(Facts facts, List<Route> routes) {
+  boolean holds(RequestAttributes facts, List<NormalizedPath> routes) {
     for (Clause clause : clauses) {
       if (clause.holds(facts, routes)) {
         return true;
@@ -70,11 +71,11 @@ public final class Condition {
   }
 
   /** A path parameter's value in each reading of the path that has it. */
-  public List<String> parameter(String name, Facts facts) {
+  public List<String> parameter(String name, RequestAttributes facts) {
     List<String> values = new ArrayList<>();
     for (Clause clause : clauses) {
       for (PathPattern pattern : clause.patterns()) {
-        for (Route route : facts.target().routes()) {
+        for (NormalizedPath route : facts.target().routes()) {
           String value = pattern.parameter(name, route);
           if (value != null) {
             values.add(value);

@@ -1,6 +1,6 @@
 package dev.levee.core.match;
 
-import dev.levee.core.http.Route;
+import dev.levee.core.http.NormalizedPath;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -45,12 +45,12 @@ public final class ConditionIndex<T> {
   }
 
   /** The first entry for each reading of the path: none or one, unless the path is ambiguous. */
-  public List<T> find(Facts facts) {
+  public List<T> find(RequestAttributes facts) {
     if (entries.isEmpty()) {
       return entries;
     }
     List<T> found = new ArrayList<>(1);
-    for (Route route : facts.target().routes()) {
+    for (NormalizedPath route : facts.target().routes()) {
       int first = search(root, 0, facts, List.of(route), entries.size());
       if (first < entries.size() && !found.contains(entries.get(first))) {
         found.add(entries.get(first));
@@ -59,7 +59,12 @@ public final class ConditionIndex<T> {
     return found;
   }
 
-  private int search(Branch branch, int depth, Facts facts, List<Route> route, int bestSoFar) {
+  private int search(
+      Branch branch,
+      int depth,
+      RequestAttributes facts,
+      List<NormalizedPath> route,
+      int bestSoFar) {
     int best = bestSoFar;
     List<String> segments = route.get(0).segments();
     if (depth < segments.size() && !branch.children.isEmpty()) {

@@ -1,17 +1,17 @@
 package dev.levee.core.match;
 
 import dev.levee.core.client.Client;
+import dev.levee.core.http.FormFields;
 import dev.levee.core.http.HeaderName;
-import dev.levee.core.http.Pairs;
-import dev.levee.core.http.Percent;
-import dev.levee.core.http.Route;
-import dev.levee.core.http.Target;
+import dev.levee.core.http.NormalizedPath;
+import dev.levee.core.http.PercentDecoder;
+import dev.levee.core.http.RequestTarget;
 import dev.levee.core.net.AddressListReader;
 import dev.levee.core.net.AddressRange;
 import dev.levee.core.net.AddressSet;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
-import dev.levee.core.yaml.Spelling;
+import dev.levee.core.yaml.Suggestions;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -31,12 +31,12 @@ final class ConditionReader {
       List.of(
           "get", "head", "post", "put", "patch", "delete", "options", "connect", "trace", "query");
 
-  private final Breadth breadth;
-  private final TextReader text;
+  private final MatchMode breadth;
+  private final TextMatcherReader text;
 
-  ConditionReader(Breadth breadth) {
-    this.breadth = breadth;
-    this.text = new TextReader(breadth);
+  ConditionReader(MatchMode mode) {
+    this.breadth = mode;
+    this.text = new TextMatcherReader(mode);
   }
 
   Condition read(Node node) {
@@ -86,7 +86,7 @@ final class ConditionReader {
         .forEach(value -> value.reject("the value is missing; give one, or remove the entry"));
     Node path = entries.node("path");
     boolean patterned = path.items().stream().noneMatch(Node::isMap);
-    List<Predicate<Facts>> others =
+    List<Predicate<RequestAttributes>> others =
         Stream.of(
                 entries.optional("ip", ConditionReader::address),
                 entries.optional("authenticated", ConditionReader::authenticated),
@@ -110,10 +110,13 @@ final class ConditionReader {
                 entries.optional(
                     "query",
                     value ->
-                        named(value, (facts, name) -> Pairs.fields(facts.target().query(), name))),
+                        named(
+                            value,
+                            (facts, name) -> FormFields.fields(facts.target().query(), name))),
                 entries.optional(
                     "cookie",
-                    value -> named(value, (facts, name) -> Pairs.cookies(facts.request(), name))),
+                    value ->
+                        named(value, (facts, name) -> FormFields.cookies(facts.request(), name))),
                 patterned ? null : entries.optional("path", value -> location(value, false)),
                 entries.optional("url", value -> location(value, true)),
                 entries.optional("not", this::negation))
@@ -138,7 +141,7 @@ final class ConditionReader {
         throw where.mistake("'" + word + "' is not a method; write it like GET or POST");
       }
       if (!word.isEmpty()) {
-        String advice = Spelling.advice(word, METHODS);
+        String advice = Suggestions.advice(word, METHODS);
         if (!METHODS.contains(word) && advice.endsWith("?")) {
           where.warn("'" + word + "' is an unusual method; " + advice);
         }
@@ -151,31 +154,32 @@ final class ConditionReader {
     return methods;
   }
 
-  private static Predicate<Facts> address(Node node) {
+  private static Predicate<RequestAttributes> address(Node node) {
     AddressSet ranges = new AddressSet(AddressListReader.ranges(node));
     return facts -> ranges.contains(facts.client().address());
   }
 
-  private static Predicate<Facts> authenticated(Node node) {
+  private static Predicate<RequestAttributes> authenticated(Node node) {
     boolean wanted = node.flag();
     return facts -> facts.client().verified() == wanted;
   }
 
   /** What a token or key says is not the client's to vary, so any value may match, as written. */
-  private static Predicate<Facts> attribute(Node node, Function<Client, List<String>> source) {
-    Predicate<List<String>> test = new TextReader(Breadth.EXACT).read(node);
+  private static Predicate<RequestAttributes> attribute(
+      Node node, Function<Client, List<String>> source) {
+    Predicate<List<String>> test = new TextMatcherReader(MatchMode.EXACT).read(node);
     return facts -> {
       List<String> values = source.apply(facts.client());
       return values.isEmpty() ? test.test(values) : values.stream().map(List::of).anyMatch(test);
     };
   }
 
-  private Predicate<Facts> host(Node node) {
+  private Predicate<RequestAttributes> host(Node node) {
     Predicate<List<String>> test = text.readHost(node);
     return facts -> test.test(facts.hosts());
   }
 
-  private Predicate<Facts> headers(Node node) {
+  private Predicate<RequestAttributes> headers(Node node) {
     if (node.isMap()) {
       node.entries().forEach(HeaderName::checked);
     } else {
@@ -185,12 +189,13 @@ final class ConditionReader {
         node,
         (facts, name) ->
             facts.request().headers(name.toLowerCase(Locale.ROOT)).stream()
-                .map(Percent::utf8)
+                .map(PercentDecoder::utf8)
                 .toList());
   }
 
   /** A map from names to tests, or just names, which must be there and not be empty. */
-  private Predicate<Facts> named(Node node, BiFunction<Facts, String, List<String>> source) {
+  private Predicate<RequestAttributes> named(
+      Node node, BiFunction<RequestAttributes, String, List<String>> source) {
     Map<String, Predicate<List<String>>> tests = new LinkedHashMap<>();
     if (node.isMap()) {
       node.entries().forEach((name, test) -> tests.put(name, text.read(test)));
@@ -206,29 +211,31 @@ final class ConditionReader {
             .allMatch(test -> test.getValue().test(source.apply(facts, test.getKey())));
   }
 
-  private Predicate<Facts> location(Node node, boolean withQuery) {
+  private Predicate<RequestAttributes> location(Node node, boolean withQuery) {
     Predicate<List<String>> test = text.read(node);
     return facts -> {
-      Target target = facts.target();
+      RequestTarget target = facts.target();
       List<String> paths = new ArrayList<>();
-      if (breadth == Breadth.BROAD) {
+      if (breadth == MatchMode.ANY_READING) {
         target.routes().forEach(route -> paths.add(route.text()));
         paths.add(target.rawPath().endsWith("/") ? target.path() + "/" : target.path());
-        paths.add(Percent.decode(target.rawPath()));
+        paths.add(PercentDecoder.decode(target.rawPath()));
       } else {
-        Route exact = target.exact();
+        NormalizedPath exact = target.exact();
         if (exact == null) {
           return false;
         }
         paths.add(exact.text());
       }
       String query =
-          withQuery && !target.query().isEmpty() ? "?" + Percent.decodeField(target.query()) : "";
+          withQuery && !target.query().isEmpty()
+              ? "?" + PercentDecoder.decodeField(target.query())
+              : "";
       return test.test(paths.stream().distinct().map(path -> path + query).toList());
     };
   }
 
-  private Predicate<Facts> negation(Node node) {
+  private Predicate<RequestAttributes> negation(Node node) {
     Condition inner = new ConditionReader(breadth.opposite()).read(node);
     return facts -> !inner.holds(facts);
   }

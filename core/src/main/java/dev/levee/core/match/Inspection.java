@@ -1,8 +1,8 @@
 package dev.levee.core.match;
 
 import com.google.re2j.Pattern;
-import dev.levee.core.http.Percent;
-import dev.levee.core.http.Target;
+import dev.levee.core.http.PercentDecoder;
+import dev.levee.core.http.RequestTarget;
 import java.util.Locale;
 
 /**
@@ -51,12 +51,12 @@ public enum Inspection {
     this.pattern = Pattern.compile(String.join("|", patterns));
   }
 
-  public boolean finds(Target target) {
-    if (findsIn(Percent.decode(target.rawPath()))) {
+  public boolean finds(RequestTarget target) {
+    if (findsIn(PercentDecoder.decode(target.rawPath()))) {
       return true;
     }
     for (String pair : target.query().split("&", -1)) {
-      if (findsIn(Percent.decodeField(pair))) {
+      if (findsIn(PercentDecoder.decodeField(pair))) {
         return true;
       }
     }
@@ -64,7 +64,7 @@ public enum Inspection {
   }
 
   private boolean findsIn(String decoded) {
-    String lower = Percent.decode(decoded).toLowerCase(Locale.ROOT);
+    String lower = PercentDecoder.decode(decoded).toLowerCase(Locale.ROOT);
     String text = this == PATH_TRAVERSAL ? lower : closeGaps(lower, this == SQL_INJECTION);
     return text.chars().anyMatch(c -> triggers.indexOf(c) >= 0) && pattern.matcher(text).find();
   }

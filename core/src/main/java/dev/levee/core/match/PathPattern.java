@@ -1,7 +1,7 @@
 package dev.levee.core.match;
 
-import dev.levee.core.http.Percent;
-import dev.levee.core.http.Route;
+import dev.levee.core.http.NormalizedPath;
+import dev.levee.core.http.PercentDecoder;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -26,7 +26,7 @@ public final class PathPattern {
   private final boolean trailingSlash;
 
   /** Throws {@link IllegalArgumentException} with a message for the user. */
-  PathPattern(String text, Breadth breadth) {
+  PathPattern(String text, MatchMode mode) {
     if (!text.startsWith("/")) {
       throw new IllegalArgumentException(
           "'" + text + "' is not a path; start it with a slash, like /api/** or /**/*.php");
@@ -52,18 +52,18 @@ public final class PathPattern {
             "'" + text + "' has ** inside a segment; put it between slashes, like /api/**");
       }
       if (!segment.isEmpty()) {
-        segments.add(breadth.fold(segment.contains("%") ? Percent.decode(segment) : segment));
+        segments.add(mode.fold(segment.contains("%") ? PercentDecoder.decode(segment) : segment));
       }
     }
     trailingSlash = text.endsWith("/");
   }
 
-  boolean matches(Route route) {
+  boolean matches(NormalizedPath route) {
     return align(route.segments(), null);
   }
 
   /** As {@link #matches}, and a trailing slash counts unless the pattern ends in {@code **}. */
-  boolean matchesExactly(Route route) {
+  boolean matchesExactly(NormalizedPath route) {
     boolean open = !segments.isEmpty() && segments.get(segments.size() - 1).equals(REST);
     return (open || trailingSlash == route.text().endsWith("/")) && matches(route);
   }
@@ -85,7 +85,7 @@ public final class PathPattern {
   }
 
   /** The segment that a parameter stands for, or null if there is none or no match. */
-  @Nullable String parameter(String name, Route route) {
+  @Nullable String parameter(String name, NormalizedPath route) {
     Integer index = parameters.get(name);
     int[] positions = new int[segments.size()];
     return index != null && align(route.segments(), positions)

@@ -1,2 +1,2 @@
-/** Conditions on requests. Limits match broadly and exemptions exactly: see {@code Breadth}. */
+/** Conditions on requests. Limits match broadly and exemptions exactly: see {@code MatchMode}. */
 package dev.levee.core.match;

@@ -1,8 +1,8 @@
 package dev.levee.core.net;
 
+import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
-import dev.levee.core.yaml.Units;
 import java.util.ArrayList;
 import java.util.List;
 

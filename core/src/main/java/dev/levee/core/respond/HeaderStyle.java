@@ -1,6 +1,6 @@
 package dev.levee.core.respond;
 
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -41,8 +41,8 @@ enum HeaderStyle {
           "Month");
 
   /** Takes one standing or more, the nearest to exhaustion first. */
-  void write(List<Standing> standings, BiConsumer<String, String> out) {
-    Standing nearest = standings.get(0);
+  void write(List<LimitStatus> standings, BiConsumer<String, String> out) {
+    LimitStatus nearest = standings.get(0);
     switch (this) {
       case X_RATELIMIT, X_RATELIMIT_SECONDS -> {
         out.accept("X-RateLimit-Limit", nearest.terms().limitText());
@@ -76,7 +76,7 @@ enum HeaderStyle {
     }
   }
 
-  private String state(Standing one) {
+  private String state(LimitStatus one) {
     return this == IETF
         ? "\"" + one.terms().name() + "\";r=" + one.remaining() + ";t=" + one.resetSeconds()
         : "\""
@@ -89,11 +89,11 @@ enum HeaderStyle {
             + one.cost();
   }
 
-  private static void perWindow(List<Standing> standings, BiConsumer<String, String> out) {
+  private static void perWindow(List<LimitStatus> standings, BiConsumer<String, String> out) {
     Set<Long> written = new HashSet<>();
-    for (Standing one : standings) {
+    for (LimitStatus one : standings) {
       long window = one.terms().windowMillis();
-      if (one.terms().unit() == Terms.Unit.REQUESTS && written.add(window)) {
+      if (one.terms().unit() == LimitPolicy.Unit.REQUESTS && written.add(window)) {
         trio(
             "X-RateLimit-",
             one,
@@ -105,7 +105,7 @@ enum HeaderStyle {
   }
 
   private static void trio(
-      String prefix, Standing one, String suffix, long reset, BiConsumer<String, String> out) {
+      String prefix, LimitStatus one, String suffix, long reset, BiConsumer<String, String> out) {
     out.accept(prefix + "Limit" + suffix, one.terms().limitText());
     out.accept(prefix + "Remaining" + suffix, Long.toString(one.remaining()));
     out.accept(prefix + "Reset" + suffix, Long.toString(reset));

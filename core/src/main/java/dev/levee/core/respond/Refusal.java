@@ -1,7 +1,7 @@
 package dev.levee.core.respond;
 
-import dev.levee.core.http.Code;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.http.RefusalCode;
+import dev.levee.core.units.Units;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -13,12 +13,12 @@ import org.jspecify.annotations.Nullable;
  * @param cause the standing that gave the code
  */
 public record Refusal(
-    Code code, long waitMillis, List<Standing> standings, @Nullable Standing cause) {
-  public static Refusal of(Code code) {
+    RefusalCode code, long waitMillis, List<LimitStatus> standings, @Nullable LimitStatus cause) {
+  public static Refusal of(RefusalCode code) {
     return after(code, code.status() == 503 ? Units.SECOND : 0);
   }
 
-  public static Refusal after(Code code, long waitMillis) {
+  public static Refusal after(RefusalCode code, long waitMillis) {
     return new Refusal(code, waitMillis, List.of(), null);
   }
 }

@@ -2,11 +2,11 @@ package dev.levee.core.respond;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.levee.core.http.Code;
 import dev.levee.core.http.Header;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import dev.levee.core.http.Request;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -30,7 +30,7 @@ public final class Responses {
    */
   record Form(
       int status,
-      Problem problem,
+      ProblemBody problem,
       @Nullable Page page,
       @Nullable Page html,
       List<HeaderTemplate> headers,
@@ -38,13 +38,13 @@ public final class Responses {
 
   private final List<HeaderStyle> styles;
   private final List<HeaderTemplate> customHeaders;
-  private final Map<Code, Form> forms;
+  private final Map<RefusalCode, Form> forms;
   private final Cors cors;
 
   Responses(
       List<HeaderStyle> styles,
       List<HeaderTemplate> customHeaders,
-      Map<Code, Form> forms,
+      Map<RefusalCode, Form> forms,
       Cors cors) {
     this.styles = styles;
     this.customHeaders = customHeaders;
@@ -53,29 +53,30 @@ public final class Responses {
   }
 
   /** Gives the headers that tell a client where it stands, from standings in order of nearness. */
-  public void describe(Addressee to, List<Standing> standings, BiConsumer<String, String> out) {
+  public void describe(
+      ResponseContext to, List<LimitStatus> standings, BiConsumer<String, String> out) {
     if (!standings.isEmpty()) {
       describe(to, standings, null, out);
     }
   }
 
   private void describe(
-      @Nullable Addressee to,
-      List<Standing> standings,
+      @Nullable ResponseContext to,
+      List<LimitStatus> standings,
       @Nullable Refusal refusal,
       BiConsumer<String, String> out) {
     for (HeaderStyle style : styles) {
       style.write(standings, out);
     }
     HeaderTemplate.write(customHeaders, new Variable.Scope(to, standings.get(0), refusal), out);
-    for (Standing standing : standings) {
+    for (LimitStatus standing : standings) {
       HeaderTemplate.write(
           standing.terms().headers(), new Variable.Scope(to, standing, refusal), out);
     }
   }
 
   /** Takes null for a refusal that comes before any request has been read. */
-  public Reply reply(Refusal refusal, @Nullable Addressee to) {
+  public Reply reply(Refusal refusal, @Nullable ResponseContext to) {
     Form form = requireNonNull(forms.get(refusal.code()));
     String origin = to == null ? null : cors.allowed(to.facts().request());
     if (to != null && origin != null && to.facts().preflight()) {
@@ -104,7 +105,7 @@ public final class Responses {
             ? form.html()
             : form.page();
     if (page == null) {
-      headers.add(Problem.TYPE);
+      headers.add(ProblemBody.TYPE);
       return new Reply(
           refusal.code(), form.status(), headers, form.problem().body(refusal, scope, tellWait));
     }

@@ -1,7 +1,7 @@
 package dev.levee.core.respond;
 
-import dev.levee.core.http.Code;
 import dev.levee.core.http.Header;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import java.net.URI;
@@ -51,9 +51,12 @@ public final class ResponsesReader {
         section.nested(
             "codes",
             value ->
-                value.section(Stream.of(Code.values()).map(Code::label).toArray(String[]::new)));
-    Map<Code, Responses.Form> forms = new EnumMap<>(Code.class);
-    for (Code code : Code.values()) {
+                value.section(
+                    Stream.of(RefusalCode.values())
+                        .map(RefusalCode::label)
+                        .toArray(String[]::new)));
+    Map<RefusalCode, Responses.Form> forms = new EnumMap<>(RefusalCode.class);
+    for (RefusalCode code : RefusalCode.values()) {
       forms.put(code, codes.nested(code.label(), value -> form(code, value, section)));
     }
     return new Responses(
@@ -77,7 +80,7 @@ public final class ResponsesReader {
     return styles;
   }
 
-  private static Responses.Form form(Code code, Node node, Section all) {
+  private static Responses.Form form(RefusalCode code, Node node, Section all) {
     Section own =
         node.section(
             "status",
@@ -100,10 +103,10 @@ public final class ResponsesReader {
       own.node("detail")
           .reject("'body' replaces the whole answer; put this text in it, or remove 'body'");
     }
-    boolean waits = retryAfter && (code.status() == 429 || code == Code.BLOCKED);
+    boolean waits = retryAfter && (code.status() == 429 || code == RefusalCode.BLOCKED);
     return new Responses.Form(
         status,
-        new Problem(
+        new ProblemBody(
             code,
             status,
             docs,

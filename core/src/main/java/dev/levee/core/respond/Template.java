@@ -1,6 +1,6 @@
 package dev.levee.core.respond;
 
-import dev.levee.core.yaml.Spelling;
+import dev.levee.core.yaml.Suggestions;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -20,14 +20,14 @@ record Template(List<String> texts, List<Variable> variables, Escape escape) {
   /** Throws {@link IllegalArgumentException} with a message for the user. */
   static Template parse(String text, Escape escape) {
     List<String> names =
-        Stream.of(Variable.values()).map(variable -> Spelling.plain(variable.name())).toList();
+        Stream.of(Variable.values()).map(variable -> Suggestions.plain(variable.name())).toList();
     List<String> texts = new ArrayList<>();
     List<Variable> variables = new ArrayList<>();
     int end = 0;
     for (Matcher place = PLACE.matcher(text); place.find(); end = place.end()) {
       if (!names.contains(place.group(1))) {
         throw new IllegalArgumentException(
-            "unknown variable " + place.group() + "; " + Spelling.advice(place.group(1), names));
+            "unknown variable " + place.group() + "; " + Suggestions.advice(place.group(1), names));
       }
       texts.add(text.substring(end, place.start()));
       variables.add(Variable.valueOf(place.group(1).toUpperCase(Locale.ROOT)));

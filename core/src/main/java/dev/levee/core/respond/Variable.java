@@ -1,7 +1,7 @@
 package dev.levee.core.respond;
 
-import dev.levee.core.http.Percent;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.http.PercentDecoder;
+import dev.levee.core.units.Units;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
@@ -27,12 +27,13 @@ enum Variable {
   PATH;
 
   /** What there is to say of one response. */
-  record Scope(@Nullable Addressee to, @Nullable Standing standing, @Nullable Refusal refusal) {}
+  record Scope(
+      @Nullable ResponseContext to, @Nullable LimitStatus standing, @Nullable Refusal refusal) {}
 
   /** The value, or null where the response has none. */
   @Nullable Object in(Scope scope) {
     Refusal refusal = scope.refusal();
-    Addressee to = scope.to();
+    ResponseContext to = scope.to();
     long waitMillis = refusal == null ? 0 : refusal.waitMillis();
     return switch (this) {
       case RETRY_AFTER -> waitMillis == 0 ? null : Units.seconds(waitMillis);
@@ -42,12 +43,12 @@ enum Variable {
       case TIER -> to == null ? null : to.tierName();
       case CLIENT -> to == null ? null : to.facts().client().id();
       case METHOD -> to == null ? null : to.facts().method();
-      case PATH -> to == null ? null : Percent.decode(to.facts().target().rawPath());
+      case PATH -> to == null ? null : PercentDecoder.decode(to.facts().target().rawPath());
       default -> scope.standing() == null ? null : of(scope.standing());
     };
   }
 
-  private Object of(Standing standing) {
+  private Object of(LimitStatus standing) {
     return switch (this) {
       case LIMIT -> standing.terms().limit();
       case REMAINING -> standing.remaining();

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.http.HeaderName;
-import dev.levee.core.http.Percent;
+import dev.levee.core.http.PercentDecoder;
 import dev.levee.core.http.Request;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
@@ -36,7 +36,7 @@ public record Bypass(String header, List<String> digests) {
     if (value == null) {
       return false;
     }
-    byte[] presented = ApiKey.digest(Percent.utf8(value).strip()).getBytes(US_ASCII);
+    byte[] presented = ApiKey.digest(PercentDecoder.utf8(value).strip()).getBytes(US_ASCII);
     boolean open = false;
     for (String digest : digests) {
       open |= MessageDigest.isEqual(presented, digest.getBytes(US_ASCII));

@@ -1,13 +1,13 @@
 package dev.levee.core.rule;
 
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.match.Condition;
-import dev.levee.core.match.Facts;
 import dev.levee.core.match.Inspection;
+import dev.levee.core.match.RequestAttributes;
 import dev.levee.core.net.AddressList;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
-import dev.levee.core.yaml.Spelling;
+import dev.levee.core.yaml.Suggestions;
 import java.util.List;
 
 /**
@@ -16,16 +16,21 @@ import java.util.List;
  * @param blockMillis for how long a match blocks the client; 0 for not at all
  */
 public record Filter(
-    String name, Condition match, Condition unless, Code code, long blockMillis, boolean shadow) {
+    String name,
+    Condition match,
+    Condition unless,
+    RefusalCode code,
+    long blockMillis,
+    boolean shadow) {
 
-  public boolean catches(Facts facts) {
+  public boolean catches(RequestAttributes facts) {
     return match.holds(facts) && !unless.holds(facts);
   }
 
   static Filter read(Node node) {
     Section filter = node.section("name", "match", "unless", "block_for", "mode");
     String name = filter.get("name", Node::name, "filter-" + Names.from(filter.node("match")));
-    Filter options = withOptions(name, Condition.NEVER, Code.FILTERED, filter);
+    Filter options = withOptions(name, Condition.NEVER, RefusalCode.FILTERED, filter);
     return new Filter(
         name,
         filter.required("match", Condition::broad),
@@ -40,7 +45,7 @@ public record Filter(
         "deny",
         Condition.of(facts -> addresses.contains(facts.client().address())),
         Condition.NEVER,
-        Code.FILTERED,
+        RefusalCode.FILTERED,
         0,
         false);
   }
@@ -52,10 +57,10 @@ public record Filter(
           .map(
               kind ->
                   new Filter(
-                      Spelling.plain(kind.name()),
+                      Suggestions.plain(kind.name()),
                       finding(kind),
                       Condition.NEVER,
-                      Code.MALICIOUS_INPUT,
+                      RefusalCode.MALICIOUS_INPUT,
                       0,
                       false))
           .toList();
@@ -65,7 +70,10 @@ public record Filter(
         .map(
             kind ->
                 withOptions(
-                    Spelling.plain(kind.name()), finding(kind), Code.MALICIOUS_INPUT, inspect))
+                    Suggestions.plain(kind.name()),
+                    finding(kind),
+                    RefusalCode.MALICIOUS_INPUT,
+                    inspect))
         .toList();
   }
 
@@ -80,7 +88,8 @@ public record Filter(
     return Condition.of(facts -> kind.finds(facts.target()));
   }
 
-  private static Filter withOptions(String name, Condition match, Code code, Section options) {
+  private static Filter withOptions(
+      String name, Condition match, RefusalCode code, Section options) {
     return new Filter(
         name,
         match,

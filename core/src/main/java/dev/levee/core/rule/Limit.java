@@ -2,12 +2,12 @@ package dev.levee.core.rule;
 
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.Client;
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Statuses;
-import dev.levee.core.limit.Counter;
+import dev.levee.core.limit.CounterSpec;
 import dev.levee.core.match.Condition;
-import dev.levee.core.match.Facts;
-import dev.levee.core.yaml.Rate;
+import dev.levee.core.match.RequestAttributes;
+import dev.levee.core.units.Rate;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -22,8 +22,8 @@ import org.jspecify.annotations.Nullable;
  */
 public record Limit(
     String name,
-    Code code,
-    Grants grants,
+    RefusalCode code,
+    AllowancesByPlan allowances,
     Subject per,
     boolean shared,
     @Nullable Subject distinct,
@@ -32,7 +32,7 @@ public record Limit(
     long cost,
     @Nullable Statuses count,
     @Nullable Queue queue,
-    @Nullable Ban ban,
+    @Nullable BlockAfter blockAfter,
     List<Integer> thresholds,
     boolean shadow) {
 
@@ -40,31 +40,33 @@ public record Limit(
   public record Queue(int size, long waitMillis) {}
 
   /** More attempts than this by one client earn it a block. */
-  public record Ban(Counter counter, Rate rate, long blockMillis) {}
+  public record BlockAfter(CounterSpec counter, Rate rate, long blockMillis) {}
 
-  public boolean appliesTo(Facts facts) {
+  public boolean appliesTo(RequestAttributes facts) {
     return when.holds(facts) && !unless.holds(facts);
   }
 
   /** What this client is allowed now, or null if it is unlimited. */
-  public @Nullable Grant grantFor(Client client, long nowMillis) {
-    Grant grant = grants.of(client);
+  public @Nullable Allowance grantFor(Client client, long nowMillis) {
+    Allowance allowance = allowances.of(client);
     ApiKey key = client.key();
     if (key == null) {
-      return grant;
+      return allowance;
     }
-    ApiKey.Allowance override = override(key, nowMillis);
-    if (override != null && !grants.all().isEmpty()) {
-      grant = (grant != null ? grant : grants.all().get(0)).withAmount(override.amount());
+    ApiKey.LimitOverride override = override(key, nowMillis);
+    if (override != null && !allowances.all().isEmpty()) {
+      allowance =
+          (allowance != null ? allowance : allowances.all().get(0)).withAmount(override.amount());
     }
-    boolean billed = key.resetDay() > 0 && (per.has(Part.Kind.API_KEY) || per.has(Part.Kind.ORG));
-    return grant != null && billed ? grant.startingOn(key.resetDay()) : grant;
+    boolean billed =
+        key.resetDay() > 0 && (per.has(SubjectPart.Kind.API_KEY) || per.has(SubjectPart.Kind.ORG));
+    return allowance != null && billed ? allowance.startingOn(key.resetDay()) : allowance;
   }
 
   /** The one that ends first, so that a raise stands above a permanent override while it lasts. */
-  private ApiKey.@Nullable Allowance override(ApiKey key, long nowMillis) {
-    ApiKey.Allowance chosen = null;
-    for (ApiKey.Allowance one : key.overrides()) {
+  private ApiKey.@Nullable LimitOverride override(ApiKey key, long nowMillis) {
+    ApiKey.LimitOverride chosen = null;
+    for (ApiKey.LimitOverride one : key.overrides()) {
       if (one.limit().equals(name)
           && one.untilMillis() > nowMillis
           && (chosen == null || one.untilMillis() < chosen.untilMillis())) {
@@ -79,15 +81,16 @@ public record Limit(
    * that are merely in flight, and those refusals would count toward the block.
    */
   public boolean chargesLate() {
-    return count != null && ban != null;
+    return count != null && blockAfter != null;
   }
 
   /** A tightening lowers per-client rates, and leaves quotas and shared allowances alone. */
   public boolean tightens() {
-    return code == Code.RATE_LIMIT_EXCEEDED && !shared;
+    return code == RefusalCode.RATE_LIMIT_EXCEEDED && !shared;
   }
 
   boolean readsBody() {
-    return per.has(Part.Kind.BODY) || (distinct != null && distinct.has(Part.Kind.BODY));
+    return per.has(SubjectPart.Kind.BODY)
+        || (distinct != null && distinct.has(SubjectPart.Kind.BODY));
   }
 }

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.match.Condition;
 import dev.levee.core.yaml.Node;
-import dev.levee.core.yaml.Spelling;
+import dev.levee.core.yaml.Suggestions;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -89,7 +89,10 @@ final class LimitCatalog {
       throw written
           .node()
           .mistake(
-              "no limit is named '" + name + "'; " + Spelling.advice(name, definitions.keySet()));
+              "no limit is named '"
+                  + name
+                  + "'; "
+                  + Suggestions.advice(name, definitions.keySet()));
     }
     String identity = "name " + name + "\n" + reader.counted(match);
     Limit limit = reader.read(name, identity, match, written.cost());
@@ -137,9 +140,9 @@ final class LimitCatalog {
 
   private static Set<String> counters(Limit limit) {
     Set<String> ids = new TreeSet<>();
-    limit.grants().all().forEach(grant -> ids.add(grant.counter().id()));
-    if (limit.ban() != null) {
-      ids.add(limit.ban().counter().id());
+    limit.allowances().all().forEach(allowance -> ids.add(allowance.counter().id()));
+    if (limit.blockAfter() != null) {
+      ids.add(limit.blockAfter().counter().id());
     }
     return ids;
   }

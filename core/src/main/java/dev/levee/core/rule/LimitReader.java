@@ -1,14 +1,14 @@
 package dev.levee.core.rule;
 
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Statuses;
 import dev.levee.core.limit.Algorithm;
-import dev.levee.core.limit.Counter;
+import dev.levee.core.limit.CounterSpec;
 import dev.levee.core.match.Condition;
+import dev.levee.core.units.Rate;
+import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Node;
-import dev.levee.core.yaml.Rate;
 import dev.levee.core.yaml.Section;
-import dev.levee.core.yaml.Units;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -101,7 +101,7 @@ final class LimitReader {
    * @param cost the cost that the place sets, or 0
    */
   Limit read(String name, String identity, Condition match, long cost) {
-    Code code = code();
+    RefusalCode code = code();
     rejectConflicts(code);
     Subject per = per(match);
     Subject distinct = limit.optional("distinct", value -> subject(value, match));
@@ -109,43 +109,43 @@ final class LimitReader {
         limit.optional(
             "count", value -> value.section("status").required("status", Statuses::read));
     boolean shadow = Mode.isShadow(limit);
-    Limit.Ban ban = ban(identity);
-    boolean leaky = GrantsReader.method(limit, code) == GrantsReader.Method.LEAKY_BUCKET;
+    Limit.BlockAfter blockAfter = ban(identity);
+    boolean leaky = AllowancesReader.method(limit, code) == AllowancesReader.Method.LEAKY_BUCKET;
     Limit.Queue queue =
         leaky
             ? limit.get("queue", LimitReader::queue, LEAKY_QUEUE)
             : limit.optional("queue", LimitReader::queue);
     // A rate of counted answers that blocks at once has nothing left to refuse.
-    boolean banOnly = count != null && ban != null && !limit.has("block_after");
+    boolean banOnly = count != null && blockAfter != null && !limit.has("block_after");
     return new Limit(
         name,
         code,
-        banOnly ? Grants.NONE : grants(new GrantsReader(limit, code, identity, name)),
+        banOnly ? AllowancesByPlan.NONE : grants(new AllowancesReader(limit, code, identity, name)),
         per,
         per.shared(),
         distinct,
         when(),
         limit.get("unless", Condition::exact, Condition.NEVER),
-        code == Code.CONCURRENCY_EXCEEDED || distinct != null ? 1 : cost > 0 ? cost : cost(),
+        code == RefusalCode.CONCURRENCY_EXCEEDED || distinct != null ? 1 : cost > 0 ? cost : cost(),
         count,
         shadow ? null : queue,
-        shadow ? null : ban,
+        shadow ? null : blockAfter,
         limit.each("thresholds", LimitReader::percent).stream().distinct().sorted().toList(),
         shadow);
   }
 
-  private Code code() {
+  private RefusalCode code() {
     if (!node.isMap()) {
       if (shorthand == null) {
         throw node.mistake("'" + node.text() + "' is not a limit; write it like 100/1m per ip");
       }
       String[] amount = shorthand.group(1).split("(?i)\\s+per\\s+", 2);
-      if (amount.length == 2 && Part.begins(amount[1])) {
+      if (amount.length == 2 && SubjectPart.begins(amount[1])) {
         throw node.mistake("'" + node.text() + "' has no window; write it like 100/1m per ip");
       }
       return shorthand.group(1).matches("(?i).*[/\\s]month")
-          ? Code.QUOTA_EXCEEDED
-          : Code.RATE_LIMIT_EXCEEDED;
+          ? RefusalCode.QUOTA_EXCEEDED
+          : RefusalCode.RATE_LIMIT_EXCEEDED;
     }
     long amounts = AMOUNT_KEYS.stream().filter(limit::has).count();
     if (amounts > 1) {
@@ -157,11 +157,13 @@ final class LimitReader {
           "the limit has no amount; give it a rate, quota or concurrent, like rate: 100/1m");
     }
     return limit.has("quota")
-        ? Code.QUOTA_EXCEEDED
-        : limit.has("concurrent") ? Code.CONCURRENCY_EXCEEDED : Code.RATE_LIMIT_EXCEEDED;
+        ? RefusalCode.QUOTA_EXCEEDED
+        : limit.has("concurrent")
+            ? RefusalCode.CONCURRENCY_EXCEEDED
+            : RefusalCode.RATE_LIMIT_EXCEEDED;
   }
 
-  private Grants grants(GrantsReader reader) {
+  private AllowancesByPlan grants(AllowancesReader reader) {
     if (shorthand != null) {
       return reader.only(node, shorthand.group(1));
     }
@@ -169,7 +171,7 @@ final class LimitReader {
         .filter(limit::has)
         .findFirst()
         .map(key -> reader.read(limit.node(key)))
-        .orElse(Grants.NONE);
+        .orElse(AllowancesByPlan.NONE);
   }
 
   private Condition when() {
@@ -186,7 +188,7 @@ final class LimitReader {
     return Subject.read(value.each(Node::text), List.of(match, when()), value);
   }
 
-  private Limit.@Nullable Ban ban(String identity) {
+  private Limit.@Nullable BlockAfter ban(String identity) {
     if (!limit.has("block_for") && !limit.has("block_after")) {
       return null;
     }
@@ -202,14 +204,14 @@ final class LimitReader {
               "it is not clear when to block; add a rate of attempts, like block_after: 100/1m");
     }
     Rate rate = Rate.read(limit.node(limit.has("block_after") ? "block_after" : "rate"));
-    Counter attempts =
-        new Counter(
+    CounterSpec attempts =
+        new CounterSpec(
             Names.digest(identity + "\nattempts " + rate.millis()),
             new Algorithm.Sliding(rate.millis()),
             0,
             false,
             false);
-    return new Limit.Ban(attempts, rate, limit.node("block_for").millis());
+    return new Limit.BlockAfter(attempts, rate, limit.node("block_for").millis());
   }
 
   private static Limit.Queue queue(Node node) {
@@ -231,10 +233,11 @@ final class LimitReader {
     return Integer.parseInt(digits);
   }
 
-  private void rejectConflicts(Code code) {
-    GrantsReader.Method method = GrantsReader.method(limit, code);
+  private void rejectConflicts(RefusalCode code) {
+    AllowancesReader.Method method = AllowancesReader.method(limit, code);
     boolean bucket =
-        method == GrantsReader.Method.TOKEN_BUCKET || method == GrantsReader.Method.LEAKY_BUCKET;
+        method == AllowancesReader.Method.TOKEN_BUCKET
+            || method == AllowancesReader.Method.LEAKY_BUCKET;
     for (String key :
         List.of(
             "algorithm",
@@ -247,20 +250,20 @@ final class LimitReader {
             "reset_day")) {
       reject(
           key,
-          code == Code.CONCURRENCY_EXCEEDED,
+          code == RefusalCode.CONCURRENCY_EXCEEDED,
           "a concurrency limit only counts requests in flight; remove this");
     }
     reject(
         "burst",
-        method != GrantsReader.Method.TOKEN_BUCKET,
+        method != AllowancesReader.Method.TOKEN_BUCKET,
         "only a token bucket has a burst; write algorithm: token_bucket, or use a queue");
     reject(
         "aligned",
-        method != GrantsReader.Method.FIXED,
+        method != AllowancesReader.Method.FIXED,
         "only a fixed window can be aligned; write algorithm: fixed");
     reject(
         limit.has("burst") ? "burst" : "algorithm",
-        bucket && code == Code.QUOTA_EXCEEDED,
+        bucket && code == RefusalCode.QUOTA_EXCEEDED,
         "a bucket is no quota; write 'rate' in place of 'quota'");
     reject(
         "distinct", bucket, "a bucket cannot count distinct values; use a sliding or fixed window");
@@ -271,11 +274,11 @@ final class LimitReader {
     reject("cost", limit.has("distinct"), "a distinct value always costs 1; remove this");
     reject(
         "penalty",
-        limit.has("queue") || method == GrantsReader.Method.LEAKY_BUCKET,
+        limit.has("queue") || method == AllowancesReader.Method.LEAKY_BUCKET,
         "every waiting request would earn the penalty; keep either the queue or the penalty");
     reject(
         "thresholds",
-        code != Code.QUOTA_EXCEEDED || method != GrantsReader.Method.FIXED,
+        code != RefusalCode.QUOTA_EXCEEDED || method != AllowancesReader.Method.FIXED,
         "only a quota with a fixed period has thresholds; write it like quota: 1000/month");
   }
 

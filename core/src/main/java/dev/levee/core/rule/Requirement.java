@@ -1,10 +1,10 @@
 package dev.levee.core.rule;
 
 import dev.levee.core.client.Client;
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
-import dev.levee.core.yaml.Spelling;
+import dev.levee.core.yaml.Suggestions;
 import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +27,7 @@ public record Requirement(Key key, List<String> scopes, List<String> plans) {
 
   static Requirement read(Node node) {
     if (!node.isMap()) {
-      return switch (Spelling.plain(node.text())) {
+      return switch (Suggestions.plain(node.text())) {
         case "key", "api_key" -> new Requirement(Key.REQUIRED, List.of(), List.of());
         case "no_key" -> new Requirement(Key.FORBIDDEN, List.of(), List.of());
         default ->
@@ -50,21 +50,23 @@ public record Requirement(Key key, List<String> scopes, List<String> plans) {
   }
 
   /** Why this client is refused, or null. A token may supply the scope or the plan. */
-  public @Nullable Code unmetBy(Client client) {
+  public @Nullable RefusalCode unmetBy(Client client) {
     if (key == Key.FORBIDDEN && (client.key() != null || client.unknownKey() != null)) {
-      return Code.FILTERED;
+      return RefusalCode.FILTERED;
     }
     if (key == Key.REQUIRED ? client.key() == null : needsIdentity() && !client.verified()) {
-      return client.unknownKey() == null ? Code.MISSING_API_KEY : Code.INVALID_API_KEY;
+      return client.unknownKey() == null
+          ? RefusalCode.MISSING_API_KEY
+          : RefusalCode.INVALID_API_KEY;
     }
     for (String scope : scopes) {
       if (!client.hasScope(scope)) {
-        return Code.SCOPE_REQUIRED;
+        return RefusalCode.SCOPE_REQUIRED;
       }
     }
     String plan = client.plan();
     return plans.isEmpty() || (plan != null && plans.contains(plan.toLowerCase(Locale.ROOT)))
         ? null
-        : Code.PLAN_REQUIRED;
+        : RefusalCode.PLAN_REQUIRED;
   }
 }

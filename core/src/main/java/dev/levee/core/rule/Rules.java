@@ -2,7 +2,7 @@ package dev.levee.core.rule;
 
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.Client;
-import dev.levee.core.client.Clients;
+import dev.levee.core.client.ClientsConfig;
 import dev.levee.core.match.Condition;
 import dev.levee.core.net.Address;
 import dev.levee.core.net.AddressList;
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 public record Rules(
     boolean enabled,
     @Nullable Bypass bypass,
-    Clients clients,
+    ClientsConfig clients,
     List<ApiKey> keys,
     Condition exempt,
     AddressList deny,
@@ -63,7 +63,7 @@ public record Rules(
   }
 
   /** Whether a range holds an address that is never blocked automatically. */
-  public boolean spares(AddressRange range) {
+  public boolean neverBlocks(AddressRange range) {
     return AddressSet.INTERNAL.overlaps(range)
         || clients.trustedProxies().current().overlaps(range)
         || neverBlock.current().overlaps(range);
@@ -73,7 +73,7 @@ public record Rules(
    * Whether this client is never blocked automatically. An identity can be, from an internal
    * address too: blocking it harms nobody else behind that address.
    */
-  public boolean spares(Client client) {
+  public boolean neverBlocks(Client client) {
     Address address = client.address();
     return neverBlock.contains(address)
         || (!client.verified()

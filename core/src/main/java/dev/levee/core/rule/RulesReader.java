@@ -8,10 +8,10 @@ import dev.levee.core.match.Condition;
 import dev.levee.core.net.AddressList;
 import dev.levee.core.net.AddressListReader;
 import dev.levee.core.respond.ResponsesReader;
+import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
-import dev.levee.core.yaml.Spelling;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.yaml.Suggestions;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -51,7 +51,7 @@ public final class RulesReader {
                 .map(section -> section.node("limits"))
                 .toList());
     List<Limit> serviceWide = catalog.read(root.node("limits"), null, Condition.ALWAYS);
-    Review review = new Review(catalog, serviceWide);
+    RuleLinter review = new RuleLinter(catalog, serviceWide);
     List<Tier> tiers = new ArrayList<>();
     for (Section section : sections) {
       Tier tier = tier(section, catalog, serviceWide);
@@ -126,7 +126,7 @@ public final class RulesReader {
     return account;
   }
 
-  private static List<ApiKey> keys(Node list, List<String> limitNames, Review review) {
+  private static List<ApiKey> keys(Node list, List<String> limitNames, RuleLinter review) {
     Set<String> names = new HashSet<>();
     Map<String, String> owners = new HashMap<>();
     return list.each(
@@ -148,7 +148,7 @@ public final class RulesReader {
   private static String limitName(Node node, List<String> known) {
     if (!known.contains(node.text())) {
       throw node.mistake(
-          "no limit is named '" + node.text() + "'; " + Spelling.advice(node.text(), known));
+          "no limit is named '" + node.text() + "'; " + Suggestions.advice(node.text(), known));
     }
     return node.text();
   }

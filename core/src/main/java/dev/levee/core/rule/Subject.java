@@ -1,17 +1,17 @@
 package dev.levee.core.rule;
 
 import dev.levee.core.client.Client;
-import dev.levee.core.client.Clients;
+import dev.levee.core.client.ClientsConfig;
 import dev.levee.core.client.KeySource;
 import dev.levee.core.client.KeyedHash;
 import dev.levee.core.http.Body;
+import dev.levee.core.http.FormFields;
 import dev.levee.core.http.HeaderName;
-import dev.levee.core.http.Pairs;
-import dev.levee.core.http.Route;
+import dev.levee.core.http.NormalizedPath;
 import dev.levee.core.match.Condition;
-import dev.levee.core.match.Facts;
+import dev.levee.core.match.RequestAttributes;
 import dev.levee.core.yaml.Node;
-import dev.levee.core.yaml.Spelling;
+import dev.levee.core.yaml.Suggestions;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param patterns where path parameters are named
  */
-public record Subject(List<Part> parts, List<Condition> patterns) {
+public record Subject(List<SubjectPart> parts, List<Condition> patterns) {
   public static final String EVERYONE = "all";
 
   /** A request that gives more values than this is counted with all others that do. */
@@ -36,30 +36,30 @@ public record Subject(List<Part> parts, List<Condition> patterns) {
 
   /** Where a request's values come from. */
   public interface Source {
-    Facts facts();
+    RequestAttributes facts();
 
     Body body();
 
-    Clients clients();
+    ClientsConfig clients();
 
     KeyedHash hash();
   }
 
   /** Reads a list, or names joined by commas, {@code +} or {@code and}. */
   static Subject read(List<String> written, List<Condition> patterns, Node where) {
-    List<Part> parts =
+    List<SubjectPart> parts =
         written.stream()
             .flatMap(
                 text ->
                     Stream.of(
                         text.replaceAll("^\\[|]$(?<!\\w\\[\\w{1,64}])", "")
                             .split("(?i)[,+]|\\sand\\s", -1)))
-            .map(text -> where.check(() -> Part.parse(text.strip())))
+            .map(text -> where.check(() -> SubjectPart.parse(text.strip())))
             .distinct()
-            .sorted(Comparator.comparing(Part::toString))
+            .sorted(Comparator.comparing(SubjectPart::toString))
             .toList();
-    for (Part part : parts) {
-      if (part.kind() == Part.Kind.PARAM
+    for (SubjectPart part : parts) {
+      if (part.kind() == SubjectPart.Kind.PARAM
           && patterns.stream().noneMatch(one -> one.parameterNames().contains(part.name()))) {
         throw where.mistake(
             "no path here has the parameter '"
@@ -67,30 +67,31 @@ public record Subject(List<Part> parts, List<Condition> patterns) {
                 + "'; add it to the pattern, like /items/:"
                 + part.name());
       }
-      if (part.kind() == Part.Kind.HEADER) {
+      if (part.kind() == SubjectPart.Kind.HEADER) {
         HeaderName.checked(part.name(), where);
       }
     }
-    return new Subject(parts.isEmpty() ? List.of(new Part(Part.Kind.IP, "")) : parts, patterns);
+    return new Subject(
+        parts.isEmpty() ? List.of(new SubjectPart(SubjectPart.Kind.IP, "")) : parts, patterns);
   }
 
-  public boolean has(Part.Kind kind) {
+  public boolean has(SubjectPart.Kind kind) {
     return parts.stream().anyMatch(part -> part.kind() == kind);
   }
 
   /** Whether one client can use up what others need, so that a refusal proves nothing about it. */
   boolean shared() {
-    return parts.stream().allMatch(Part::shared);
+    return parts.stream().allMatch(SubjectPart::shared);
   }
 
   /**
    * The subjects that a request is charged to. That is one, unless it repeats a value: the app
    * might take any of them, so each is charged.
    */
-  public List<String> tokens(Source source) {
-    List<String> combined = tokens(parts.get(0), source);
+  public List<String> storeKeys(Source source) {
+    List<String> combined = storeKeys(parts.get(0), source);
     for (int i = 1; i < parts.size(); i++) {
-      List<String> next = tokens(parts.get(i), source);
+      List<String> next = storeKeys(parts.get(i), source);
       combined =
           combined.stream()
               .flatMap(first -> next.stream().map(second -> first + "+" + second))
@@ -102,20 +103,20 @@ public record Subject(List<Part> parts, List<Condition> patterns) {
 
   /** The keyed hash of the account that a login names, if it names one. */
   public @Nullable String account(Source source) {
-    Part part = parts.get(0);
+    SubjectPart part = parts.get(0);
     List<String> named =
-        part.kind() == Part.Kind.BODY
+        part.kind() == SubjectPart.Kind.BODY
             ? source.body().find(part.name()).values()
             : values(part, source.facts());
     return named.stream()
-        .map(Part::folded)
+        .map(SubjectPart::folded)
         .filter(name -> !name.isEmpty())
         .reduce((first, last) -> last)
         .map(source.hash()::of)
         .orElse(null);
   }
 
-  private List<String> tokens(Part part, Source source) {
+  private List<String> storeKeys(SubjectPart part, Source source) {
     Client client = source.facts().client();
     return switch (part.kind()) {
       case IP -> List.of(client.network());
@@ -142,27 +143,27 @@ public record Subject(List<Part> parts, List<Condition> patterns) {
    * Bodies that cannot be read share one allowance, or a new address for each would evade the
    * limit.
    */
-  private static List<String> fromBody(Part part, Source source) {
+  private static List<String> fromBody(SubjectPart part, Source source) {
     Body.Found found = source.body().find(part.name());
     List<String> values = new ArrayList<>(found.values());
-    List<String> inQuery = Pairs.fields(source.facts().target().query(), part.name());
+    List<String> inQuery = FormFields.fields(source.facts().target().query(), part.name());
     values.addAll(inQuery);
     List<String> tokens = tokensOf(part, values, source);
     if (found.fault() != null) {
-      tokens.add(Spelling.plain(found.fault().name()));
+      tokens.add(Suggestions.plain(found.fault().name()));
     }
     return orAddress(tokens, source.facts().client());
   }
 
-  private List<String> values(Part part, Facts facts) {
+  private List<String> values(SubjectPart part, RequestAttributes facts) {
     Client client = facts.client();
     return switch (part.kind()) {
       case ROLE -> client.roles();
       case ORG -> Stream.ofNullable(client.org()).toList();
-      case PATH -> facts.target().routes().stream().map(Route::text).toList();
+      case PATH -> facts.target().routes().stream().map(NormalizedPath::text).toList();
       case HEADER -> facts.request().headers(part.name());
-      case QUERY -> Pairs.fields(facts.target().query(), part.name());
-      case COOKIE -> Pairs.cookies(facts.request(), part.name());
+      case QUERY -> FormFields.fields(facts.target().query(), part.name());
+      case COOKIE -> FormFields.cookies(facts.request(), part.name());
       case PARAM ->
           patterns.stream().flatMap(one -> one.parameter(part.name(), facts).stream()).toList();
       case CLAIM -> client.user() == null ? List.of() : client.user().claim(part.name());
@@ -170,7 +171,7 @@ public record Subject(List<Part> parts, List<Condition> patterns) {
     };
   }
 
-  private static List<String> tokensOf(Part part, List<String> values, Source source) {
+  private static List<String> tokensOf(SubjectPart part, List<String> values, Source source) {
     List<String> tokens = new ArrayList<>(1);
     Set<String> seen = new HashSet<>();
     for (String value : values) {
@@ -178,7 +179,7 @@ public record Subject(List<Part> parts, List<Condition> patterns) {
         return new ArrayList<>(TOO_MANY);
       }
       String token =
-          value.isBlank() || !seen.add(value) ? null : part.token(value.strip(), source.hash());
+          value.isBlank() || !seen.add(value) ? null : part.storeKey(value.strip(), source.hash());
       if (token != null && !tokens.contains(token)) {
         tokens.add(token);
       }
@@ -192,6 +193,6 @@ public record Subject(List<Part> parts, List<Condition> patterns) {
 
   @Override
   public String toString() {
-    return parts.stream().map(Part::toString).collect(Collectors.joining(" + "));
+    return parts.stream().map(SubjectPart::toString).collect(Collectors.joining(" + "));
   }
 }

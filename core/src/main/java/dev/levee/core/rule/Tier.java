@@ -25,7 +25,7 @@ public record Tier(
     List<Limit> limits,
     List<Limit> inherited,
     boolean readsBody,
-    boolean bans) {
+    boolean hasBlockAfter) {
 
   /** Marks a login endpoint: where the account is named, and which answers are failures. */
   public record Login(@Nullable Subject account, Statuses failure) {}
@@ -44,7 +44,7 @@ public record Tier(
             .toList();
     List<Limit> all = Stream.concat(limits.stream(), inherited.stream()).toList();
     boolean accountInBody =
-        login != null && login.account() != null && login.account().has(Part.Kind.BODY);
+        login != null && login.account() != null && login.account().has(SubjectPart.Kind.BODY);
     return new Tier(
         name,
         match,
@@ -54,13 +54,14 @@ public record Tier(
         limits,
         inherited,
         accountInBody || all.stream().anyMatch(Limit::readsBody),
-        all.stream().anyMatch(limit -> limit.ban() != null));
+        all.stream().anyMatch(limit -> limit.blockAfter() != null));
   }
 
   /** If it has none, a tightening lowers the service-wide rates for its requests instead. */
   public boolean hasRateToTighten() {
     return limits.stream()
-        .anyMatch(limit -> limit.tightens() && !limit.shadow() && !limit.grants().all().isEmpty());
+        .anyMatch(
+            limit -> limit.tightens() && !limit.shadow() && !limit.allowances().all().isEmpty());
   }
 
   /** What one request of this tier costs on a limit; 0 if it is free of it. */

@@ -9,11 +9,11 @@ import dev.levee.core.scenario.Scenario.Field;
 import dev.levee.core.scenario.Scenario.Group;
 import dev.levee.core.scenario.Scenario.Kind;
 import dev.levee.core.scenario.Scenario.Mode;
+import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Document;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
-import dev.levee.core.yaml.Spelling;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.yaml.Suggestions;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -44,7 +44,7 @@ public final class ScenarioReader {
       Document document = Document.of("scenarios.yaml", new String(in.readAllBytes(), UTF_8));
       List<Scenario> defaults = overlay(List.of(), document.root());
       if (document.hasMistakes()) {
-        throw new IllegalStateException(document.findings().toString());
+        throw new IllegalStateException(document.diagnostics().toString());
       }
       return defaults;
     } catch (IOException e) {
@@ -59,7 +59,7 @@ public final class ScenarioReader {
     node.entries()
         .forEach(
             (key, value) -> {
-              String name = Spelling.plain(key);
+              String name = Suggestions.plain(key);
               Scenario scenario = value.attempt(unused -> readOne(name, value, all));
               if (written.put(name, value) != null) {
                 value.reject("this scenario is given twice; keep one of them");
@@ -81,7 +81,7 @@ public final class ScenarioReader {
                   "'during' names '"
                       + other
                       + "', which is no scenario that tightens; "
-                      + Spelling.advice(other, tightening));
+                      + Suggestions.advice(other, tightening));
         }
       }
     }
@@ -114,7 +114,7 @@ public final class ScenarioReader {
     if (section == null || (base == null && !section.has("events"))) {
       throw node.mistake(
           "no default scenario has this name, and one of your own needs 'events'; "
-              + Spelling.advice(name, known.keySet()));
+              + Suggestions.advice(name, known.keySet()));
     }
     if (base == null) {
       base = blank(name, node, section);
@@ -139,7 +139,7 @@ public final class ScenarioReader {
             section.get("window", ScenarioReader::window, base.windowMillis()),
             section.get("times_usual", n -> n.integer(0, 1000), base.timesUsual()),
             section.mentions("during")
-                ? section.each("during", n -> Spelling.plain(n.text()))
+                ? section.each("during", n -> Suggestions.plain(n.text()))
                 : base.during(),
             section.get("action", n -> n.choice(Action.class), base.action()),
             section.get("for", Node::millis, base.forMillis()),
@@ -173,7 +173,7 @@ public final class ScenarioReader {
   }
 
   private static Mode mode(Node node) {
-    return switch (Spelling.plain(node.text())) {
+    return switch (Suggestions.plain(node.text())) {
       case "false", "no" -> Mode.OFF;
       case "true", "yes", "on" -> Mode.ENFORCE;
       default -> node.choice(Mode.class);

@@ -1,7 +1,7 @@
 package dev.levee.core.scenario;
 
-import dev.levee.core.event.PathKind;
-import dev.levee.core.event.Visit;
+import dev.levee.core.classify.PathKind;
+import dev.levee.core.event.RequestSummary;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import java.util.List;
@@ -55,13 +55,14 @@ public record Selector(
     return text;
   }
 
-  public boolean fits(Visit visit, String rule, int status, PathKind kind) {
+  public boolean fits(RequestSummary request, String rule, int status, PathKind kind) {
     return admits(statuses, status)
         && admits(kinds, kind)
-        && admits(methods, visit.method())
+        && admits(methods, request.method())
         && admits(rules, rule)
-        && admits(tiers, Objects.requireNonNullElse(visit.tier(), ""))
-        && (paths.isEmpty() || paths.stream().anyMatch(pattern -> matches(pattern, visit.path())));
+        && admits(tiers, Objects.requireNonNullElse(request.tier(), ""))
+        && (paths.isEmpty()
+            || paths.stream().anyMatch(pattern -> matches(pattern, request.path())));
   }
 
   private static <T> boolean admits(Set<T> allowed, T value) {

@@ -1,20 +1,20 @@
 package dev.levee.core.verdict;
 
 import dev.levee.core.client.ApiKey;
+import dev.levee.core.client.ApiKeyLookup;
 import dev.levee.core.client.Client;
-import dev.levee.core.client.Identifier;
+import dev.levee.core.client.ClientResolver;
+import dev.levee.core.client.JwtVerifier;
 import dev.levee.core.client.KeyedHash;
-import dev.levee.core.client.Keys;
-import dev.levee.core.client.Tokens;
 import dev.levee.core.config.Config;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.Decisions;
 import dev.levee.core.event.Event;
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
-import dev.levee.core.http.Target;
+import dev.levee.core.http.RequestTarget;
 import dev.levee.core.limit.LimitStore;
-import dev.levee.core.match.Facts;
+import dev.levee.core.match.RequestAttributes;
 import dev.levee.core.respond.Refusal;
 import dev.levee.core.rule.Filter;
 import dev.levee.core.rule.Limit;
@@ -41,125 +41,131 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Gate {
   /** What a gate works with. {@code events} is called on the request's thread and must not wait. */
-  public record Parts(
+  public record Dependencies(
       LimitStore store,
       Decisions decisions,
-      Keys keys,
-      Tokens tokens,
+      ApiKeyLookup keys,
+      JwtVerifier tokens,
       KeyedHash hash,
       Consumer<Event> events,
       InstantSource clock) {}
 
-  private final Setup setup;
-  private final Parts parts;
+  private final GateState state;
+  private final Dependencies dependencies;
   private final Rules rules;
-  private final Identifier identifier;
+  private final ClientResolver clientResolver;
 
-  public Gate(Config config, Parts parts) {
-    this(Setup.of(config), parts);
+  public Gate(Config config, Dependencies dependencies) {
+    this(GateState.of(config), dependencies);
   }
 
-  private Gate(Setup setup, Parts parts) {
-    this.setup = setup;
-    this.parts = parts;
-    this.rules = setup.rules();
-    this.identifier =
-        new Identifier(
-            rules.clients(), setup.keysBefore(parts.keys()), parts.tokens(), parts.hash());
+  private Gate(GateState state, Dependencies dependencies) {
+    this.state = state;
+    this.dependencies = dependencies;
+    this.rules = state.rules();
+    this.clientResolver =
+        new ClientResolver(
+            rules.clients(),
+            state.keysBefore(dependencies.keys()),
+            dependencies.tokens(),
+            dependencies.hash());
   }
 
   /** This gate for a thread that has a store and an event sink of its own. Queues stay shared. */
   public Gate on(LimitStore store, Consumer<Event> events) {
     return new Gate(
-        setup,
-        new Parts(
+        state,
+        new Dependencies(
             store,
-            parts.decisions(),
-            parts.keys(),
-            parts.tokens(),
-            parts.hash(),
+            dependencies.decisions(),
+            dependencies.keys(),
+            dependencies.tokens(),
+            dependencies.hash(),
             events,
-            parts.clock()));
+            dependencies.clock()));
   }
 
   /** What to answer when there is no request to judge, or no time for it. */
-  public Reply refusal(Code code) {
+  public Reply refusal(RefusalCode code) {
     return rules.responses().reply(Refusal.of(code), null);
   }
 
   public void judge(Exchange exchange) {
-    Call call = open(exchange);
-    if (rules.exempt().holds(call.facts())) {
-      call.admit(Outcome.EXEMPT, Bill.EMPTY);
+    RequestContext context = open(exchange);
+    if (rules.exempt().holds(context.facts())) {
+      context.admit(Outcome.EXEMPT, LimitChecks.EMPTY);
     } else if (!rules.enabled() || (rules.bypass() != null && rules.bypass().opens(exchange))) {
       // Switching limits off must not open the doors that keys keep shut.
-      if (!refusesAccess(call)) {
-        call.admit(Outcome.EXEMPT, Bill.EMPTY);
+      if (!refusesAccess(context)) {
+        context.admit(Outcome.EXEMPT, LimitChecks.EMPTY);
       }
-    } else if (!Blocks.refuses(call) && !filters(call) && !refusesAccess(call)) {
-      Blocks.noteUnknownKey(call);
-      if (call.readsBody()) {
-        exchange.readBody(rules.maxBodyBytes(), bytes -> countAttempt(call.withBody(bytes)));
+    } else if (!BlockCheck.refuses(context) && !filters(context) && !refusesAccess(context)) {
+      BlockCheck.noteUnknownKey(context);
+      if (context.readsBody()) {
+        exchange.readBody(rules.maxBodyBytes(), bytes -> countAttempt(context.withBody(bytes)));
       } else {
-        countAttempt(call);
+        countAttempt(context);
       }
     }
   }
 
-  Call open(Exchange exchange) {
-    long nowMillis = parts.clock().millis();
-    Target target = Target.parse(exchange.target());
-    Facts facts = new Facts(exchange, target, identifier.identify(exchange, target, nowMillis));
-    return new Call(setup, parts, exchange, facts, nowMillis);
+  RequestContext open(Exchange exchange) {
+    long nowMillis = dependencies.clock().millis();
+    RequestTarget target = RequestTarget.parse(exchange.target());
+    RequestAttributes facts =
+        new RequestAttributes(
+            exchange, target, clientResolver.identify(exchange, target, nowMillis));
+    return new RequestContext(state, dependencies, exchange, facts, nowMillis);
   }
 
-  private boolean filters(Call call) {
+  private boolean filters(RequestContext context) {
     for (Filter filter : rules.filters()) {
-      if (!filter.catches(call.facts())) {
+      if (!filter.catches(context.facts())) {
         continue;
       }
       if (filter.shadow()) {
-        call.report(new Event.LimitReached(filter.name(), filter.code(), Event.Cause.SHADOW));
+        context.report(new Event.LimitReached(filter.name(), filter.code(), Event.Cause.SHADOW));
         continue;
       }
-      call.report(new Event.FilterMatched(filter.name()));
+      context.report(new Event.FilterMatched(filter.name()));
       if (filter.blockMillis() > 0) {
-        Blocks.impose(
-            call,
+        BlockCheck.impose(
+            context,
             Decision.FILTER,
             filter.blockMillis(),
             "a request matched the filter " + filter.name());
       }
-      call.refuse(Outcome.FILTERED, filter.name(), Refusal.of(filter.code()));
+      context.refuse(Outcome.FILTERED, filter.name(), Refusal.of(filter.code()));
       return true;
     }
     return false;
   }
 
-  private boolean refusesAccess(Call call) {
-    Refusal refusal = call.preflight() ? null : access(call);
+  private boolean refusesAccess(RequestContext context) {
+    Refusal refusal = context.preflight() ? null : access(context);
     if (refusal == null) {
       return false;
     }
-    if (refusal.code() == Code.INVALID_API_KEY && rules.enabled()) {
-      Blocks.countBadKey(call, () -> call.refuse(Outcome.UNAUTHORIZED, null, refusal));
+    if (refusal.code() == RefusalCode.INVALID_API_KEY && rules.enabled()) {
+      BlockCheck.countBadKey(context, () -> context.refuse(Outcome.UNAUTHORIZED, null, refusal));
     } else {
-      call.refuse(Outcome.UNAUTHORIZED, null, refusal);
+      context.refuse(Outcome.UNAUTHORIZED, null, refusal);
     }
     return true;
   }
 
-  private static @Nullable Refusal access(Call call) {
-    Client client = call.facts().client();
+  private static @Nullable Refusal access(RequestContext context) {
+    Client client = context.facts().client();
     ApiKey key = client.key();
-    if (key != null && key.expiresMillis() <= call.startMillis()) {
-      return Refusal.of(Code.API_KEY_EXPIRED);
+    if (key != null && key.expiresMillis() <= context.startMillis()) {
+      return Refusal.of(RefusalCode.API_KEY_EXPIRED);
     }
-    if (key != null && key.blockedUntilMillis() > call.startMillis()) {
-      return Refusal.after(Code.API_KEY_BLOCKED, key.blockedUntilMillis() - call.startMillis());
+    if (key != null && key.blockedUntilMillis() > context.startMillis()) {
+      return Refusal.after(
+          RefusalCode.API_KEY_BLOCKED, key.blockedUntilMillis() - context.startMillis());
     }
-    for (Tier tier : call.tiers()) {
-      Code unmet = tier.require().unmetBy(client);
+    for (Tier tier : context.tiers()) {
+      RefusalCode unmet = tier.require().unmetBy(client);
       if (unmet != null) {
         return Refusal.of(unmet);
       }
@@ -167,35 +173,35 @@ public final class Gate {
     return null;
   }
 
-  private void countAttempt(Call call) {
-    List<Limit> bans = Blocks.bansOn(call, limit -> limit.count() == null);
+  private void countAttempt(RequestContext context) {
+    List<Limit> bans = BlockCheck.blockAfterLimits(context, limit -> limit.count() == null);
     if (bans.isEmpty()) {
-      charge(call);
+      charge(context);
       return;
     }
-    Blocks.countAttempts(
-        call,
+    BlockCheck.countAttempts(
+        context,
         bans,
         () -> {
-          if (!Blocks.refuses(call)) {
-            charge(call);
+          if (!BlockCheck.refuses(context)) {
+            charge(context);
           }
         });
   }
 
-  private void charge(Call call) {
-    Bill bill = Bill.of(call);
-    if (bill.isEmpty()) {
-      call.admit(Outcome.ALLOWED, bill);
-    } else if (!setup.queues().joinsBehindOthers(call, bill)) {
-      parts
+  private void charge(RequestContext context) {
+    LimitChecks checks = LimitChecks.of(context);
+    if (checks.isEmpty()) {
+      context.admit(Outcome.ALLOWED, checks);
+    } else if (!state.queues().joinsBehindOthers(context, checks)) {
+      dependencies
           .store()
           .charge(
-              bill.charges(),
-              receipt -> {
-                Bill answered = bill.answered(receipt);
-                if (!setup.queues().holds(call, answered)) {
-                  call.settle(answered);
+              checks.charges(),
+              result -> {
+                LimitChecks answered = checks.answered(result);
+                if (!state.queues().holds(context, answered)) {
+                  context.settle(answered);
                 }
               });
     }

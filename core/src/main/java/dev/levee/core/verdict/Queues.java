@@ -2,11 +2,11 @@ package dev.levee.core.verdict;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.limit.Algorithm;
 import dev.levee.core.limit.Charge;
-import dev.levee.core.limit.Reading;
-import dev.levee.core.limit.Receipt;
+import dev.levee.core.limit.ChargeResult;
+import dev.levee.core.limit.CounterState;
 import dev.levee.core.rule.Limit;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -31,32 +31,32 @@ final class Queues {
   private static final long SLOT_PAUSE_MILLIS = 50;
 
   private record Key(String counter, String subject) {
-    Key(Item item) {
-      this(item.charge().counter().id(), item.charge().subject());
+    Key(LimitCheck check) {
+      this(check.charge().counter().id(), check.charge().subject());
     }
   }
 
   /** The waiters, and the store's last word to the head. */
-  private static final class Line {
+  private static final class WaitQueue {
     final LinkedHashSet<Waiter> waiters = new LinkedHashSet<>();
-    Reading reading;
+    CounterState reading;
     long readAtMillis;
 
-    Line(Reading reading, long readAtMillis) {
+    WaitQueue(CounterState reading, long readAtMillis) {
       this.reading = reading;
       this.readAtMillis = readAtMillis;
     }
   }
 
-  private final Map<Key, Line> lines = new HashMap<>();
+  private final Map<Key, WaitQueue> lines = new HashMap<>();
   private int waiting;
 
   /**
    * Puts the call in a line that already stands, or refuses it: it must not pass those who wait.
    */
-  boolean joinsBehindOthers(Call call, Bill bill) {
-    for (Item item : bill.items()) {
-      if (item.limit().queue() != null && enter(call, bill, item, null)) {
+  boolean joinsBehindOthers(RequestContext context, LimitChecks checks) {
+    for (LimitCheck check : checks.all()) {
+      if (check.limit().queue() != null && enter(context, checks, check, null)) {
         return true;
       }
     }
@@ -64,26 +64,30 @@ final class Queues {
   }
 
   /** Takes over a refused call if every limit that refused it has a queue. */
-  boolean holds(Call call, Bill bill) {
-    return canWait(bill)
-        && enter(call, bill, bill.items().get(bill.decisive()), bill.reading(bill.decisive()));
+  boolean holds(RequestContext context, LimitChecks checks) {
+    return canWait(checks)
+        && enter(
+            context,
+            checks,
+            checks.all().get(checks.decisive()),
+            checks.reading(checks.decisive()));
   }
 
   /** Wakes the head of the line, since this pod has just made room. */
-  void freed(Item item) {
-    if (item.limit().queue() != null) {
-      wakeHead(new Key(item));
+  void freed(LimitCheck check) {
+    if (check.limit().queue() != null) {
+      wakeHead(new Key(check));
     }
   }
 
-  private static boolean canWait(Bill bill) {
-    if (bill.status() != Receipt.Status.REFUSED) {
+  private static boolean canWait(LimitChecks checks) {
+    if (checks.status() != ChargeResult.Status.REFUSED) {
       return false;
     }
-    for (int i = 0; i < bill.items().size(); i++) {
-      if (bill.refuses(i)
-          && (bill.items().get(i).limit().queue() == null
-              || bill.items().get(i).charge().amount() == 0)) {
+    for (int i = 0; i < checks.all().size(); i++) {
+      if (checks.refuses(i)
+          && (checks.all().get(i).limit().queue() == null
+              || checks.all().get(i).charge().amount() == 0)) {
         return false;
       }
     }
@@ -93,41 +97,46 @@ final class Queues {
   /**
    * @param refusal the store's answer to this call, or null to enter only a line that stands
    */
-  private boolean enter(Call call, Bill bill, Item item, @Nullable Reading refusal) {
-    Limit.Queue queue = requireNonNull(item.limit().queue());
-    long nowMillis = call.nowMillis();
-    Key key = new Key(item);
+  private boolean enter(
+      RequestContext context,
+      LimitChecks checks,
+      LimitCheck check,
+      @Nullable CounterState refusal) {
+    Limit.Queue queue = requireNonNull(check.limit().queue());
+    long nowMillis = context.nowMillis();
+    Key key = new Key(check);
     Waiter waiter = null;
     int ahead;
-    Reading outlook;
+    CounterState outlook;
     synchronized (this) {
-      Line line = lines.get(key);
+      WaitQueue line = lines.get(key);
       if (line == null) {
         if (refusal == null) {
           return false;
         }
-        line = new Line(refusal, nowMillis);
+        line = new WaitQueue(refusal, nowMillis);
       }
       ahead = line.waiters.size();
-      outlook = outlook(line, item, nowMillis);
+      outlook = expectedWait(line, check, nowMillis);
       if (ahead < queue.size()
           && waiting < MAX_WAITING
-          && !hopeless(item, outlook.waitMillis(), queue.waitMillis())) {
-        waiter = new Waiter(call, bill, item, nowMillis + queue.waitMillis());
+          && !cannotSucceedInTime(check, outlook.waitMillis(), queue.waitMillis())) {
+        waiter = new Waiter(context, checks, check, nowMillis + queue.waitMillis());
         lines.put(key, line);
         line.waiters.add(waiter);
         waiting++;
       }
     }
     if (waiter == null) {
-      call.settle(
+      context.settle(
           ahead == 0
-              ? bill
-              : new Bill(
-                  List.of(item), new Receipt(Receipt.Status.REFUSED, List.of(outlook), nowMillis)));
+              ? checks
+              : new LimitChecks(
+                  List.of(check),
+                  new ChargeResult(ChargeResult.Status.REFUSED, List.of(outlook), nowMillis)));
       return true;
     }
-    call.exchange().onLeave(waiter::leave);
+    context.exchange().onLeave(waiter::leave);
     if (ahead == 0) {
       waiter.pause(outlook.waitMillis());
     }
@@ -137,30 +146,31 @@ final class Queues {
   /**
    * What a newcomer faces: the head's wait, and the time for the allowance of all who stand there.
    */
-  private static Reading outlook(Line line, Item item, long nowMillis) {
-    Charge charge = item.charge();
+  private static CounterState expectedWait(WaitQueue line, LimitCheck check, long nowMillis) {
+    Charge charge = check.charge();
     double windows = (double) line.waiters.size() * charge.cost() / Math.max(1, charge.amount());
     boolean even = charge.counter().algorithm() instanceof Algorithm.TokenBucket;
     long headMillis =
-        item.limit().code() == Code.CONCURRENCY_EXCEEDED
+        check.limit().code() == RefusalCode.CONCURRENCY_EXCEEDED
             ? line.reading.waitMillis()
             : line.reading.waitMillis() - (nowMillis - line.readAtMillis);
     long waitMillis =
         Math.max(1, headMillis)
             + (long)
-                Math.ceil((even ? windows : Math.floor(windows)) * item.grant().windowMillis());
-    return new Reading(false, line.reading.used(), waitMillis, waitMillis, 0, 0);
+                Math.ceil((even ? windows : Math.floor(windows)) * check.grant().windowMillis());
+    return new CounterState(false, line.reading.used(), waitMillis, waitMillis, 0, 0);
   }
 
   /** Slots and reservations come back at no known time, so those are always worth the wait. */
-  private static boolean hopeless(Item item, long waitMillis, long patienceMillis) {
+  private static boolean cannotSucceedInTime(
+      LimitCheck check, long waitMillis, long patienceMillis) {
     boolean foreseeable =
-        item.limit().code() != Code.CONCURRENCY_EXCEEDED && item.limit().count() == null;
+        check.limit().code() != RefusalCode.CONCURRENCY_EXCEEDED && check.limit().count() == null;
     return patienceMillis <= 0 || (foreseeable && waitMillis > patienceMillis);
   }
 
   private synchronized @Nullable Waiter head(Key key) {
-    Line line = lines.get(key);
+    WaitQueue line = lines.get(key);
     return line == null ? null : line.waiters.iterator().next();
   }
 
@@ -171,8 +181,8 @@ final class Queues {
     }
   }
 
-  private synchronized void note(Key key, Reading reading, long nowMillis) {
-    Line line = lines.get(key);
+  private synchronized void note(Key key, CounterState reading, long nowMillis) {
+    WaitQueue line = lines.get(key);
     if (line != null) {
       line.reading = reading;
       line.readAtMillis = nowMillis;
@@ -181,7 +191,7 @@ final class Queues {
 
   /** Returns whether the waiter was the head. */
   private synchronized boolean remove(Key key, Waiter waiter) {
-    Line line = requireNonNull(lines.get(key));
+    WaitQueue line = requireNonNull(lines.get(key));
     boolean first = line.waiters.iterator().next() == waiter;
     line.waiters.remove(waiter);
     waiting--;
@@ -192,9 +202,9 @@ final class Queues {
   }
 
   private final class Waiter {
-    private final Call call;
-    private final Bill bill;
-    private final Item item;
+    private final RequestContext call;
+    private final LimitChecks bill;
+    private final LimitCheck item;
     private final long deadlineMillis;
     private boolean asking;
     private boolean gone;
@@ -202,17 +212,19 @@ final class Queues {
     /** Counts questions, so that a timer which a wake-up overtook does nothing. */
     private int round;
 
-    Waiter(Call call, Bill bill, Item item, long deadlineMillis) {
-      this.call = call;
-      this.bill = bill;
-      this.item = item;
+    Waiter(RequestContext context, LimitChecks checks, LimitCheck check, long deadlineMillis) {
+      this.call = context;
+      this.bill = checks;
+      this.item = check;
       this.deadlineMillis = deadlineMillis;
     }
 
     void pause(long waitMillis) {
       int expected = round;
       long longest =
-          item.limit().code() == Code.CONCURRENCY_EXCEEDED ? SLOT_PAUSE_MILLIS : MAX_PAUSE_MILLIS;
+          item.limit().code() == RefusalCode.CONCURRENCY_EXCEEDED
+              ? SLOT_PAUSE_MILLIS
+              : MAX_PAUSE_MILLIS;
       long pauseMillis = Math.min(Math.min(waitMillis, longest), deadlineMillis - call.nowMillis());
       call.exchange()
           .after(
@@ -228,18 +240,18 @@ final class Queues {
       if (!asking && !gone) {
         asking = true;
         round++;
-        call.parts().store().charge(bill.charges(), receipt -> hear(bill.answered(receipt)));
+        call.dependencies().store().charge(bill.charges(), result -> hear(bill.answered(result)));
       }
     }
 
-    private void hear(Bill answer) {
+    private void hear(LimitChecks answer) {
       asking = false;
       if (!gone && canWait(answer)) {
-        Reading reading = answer.reading(answer.decisive());
+        CounterState reading = answer.reading(answer.decisive());
         long nowMillis = call.nowMillis();
         note(new Key(item), reading, nowMillis);
-        if (!hopeless(
-            answer.items().get(answer.decisive()),
+        if (!cannotSucceedInTime(
+            answer.all().get(answer.decisive()),
             reading.waitMillis(),
             deadlineMillis - nowMillis)) {
           pause(reading.waitMillis());

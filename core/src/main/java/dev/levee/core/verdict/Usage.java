@@ -8,9 +8,9 @@ import dev.levee.core.config.Config;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.Decisions;
 import dev.levee.core.limit.Charge;
+import dev.levee.core.limit.CounterState;
 import dev.levee.core.limit.LimitStore;
-import dev.levee.core.limit.Reading;
-import dev.levee.core.rule.Grant;
+import dev.levee.core.rule.Allowance;
 import dev.levee.core.rule.Limit;
 import dev.levee.core.rule.Rules;
 import dev.levee.core.rule.Tier;
@@ -57,7 +57,8 @@ public final class Usage {
    */
   public record Report(String client, @Nullable Decision block, List<Line> lines) {}
 
-  private record Entry(Limit limit, Grant grant, Charge charge, boolean shared, boolean standIn) {}
+  private record Entry(
+      Limit limit, Allowance grant, Charge charge, boolean shared, boolean standIn) {}
 
   private final Rules rules;
   private final LimitStore store;
@@ -89,11 +90,11 @@ public final class Usage {
   /**
    * Changes nothing.
    *
-   * @param client as {@link Inquiry} reads it
+   * @param client as {@link UsageQuery} reads it
    * @throws IllegalArgumentException with a message for the user
    */
   public CompletionStage<Report> show(String client) {
-    Inquiry inquiry = inquiry(client);
+    UsageQuery inquiry = inquiry(client);
     List<Entry> entries = entries(inquiry);
     long nowMillis = clock.millis();
     Decision block =
@@ -125,15 +126,15 @@ public final class Usage {
     return inquiry(client).id();
   }
 
-  private Inquiry inquiry(String client) {
-    return Inquiry.parse(
+  private UsageQuery inquiry(String client) {
+    return UsageQuery.parse(
         client,
         rules,
         Stream.concat(rules.keys().stream(), addedKeys.get().stream()).toList(),
         hash);
   }
 
-  private List<Entry> entries(Inquiry inquiry) {
+  private List<Entry> entries(UsageQuery inquiry) {
     Map<String, Entry> entries = new LinkedHashMap<>();
     addEntries(entries, inquiry, rules.untiered().inherited(), 1);
     for (Tier tier : rules.tiers()) {
@@ -148,33 +149,34 @@ public final class Usage {
   }
 
   private void addEntries(
-      Map<String, Entry> entries, Inquiry inquiry, List<Limit> limits, double factor) {
+      Map<String, Entry> entries, UsageQuery inquiry, List<Limit> limits, double factor) {
     for (Limit limit : limits) {
       String subject = inquiry.subject(limit.per());
-      Grant usual = subject == null ? null : limit.grantFor(inquiry.client(), clock.millis());
+      Allowance usual = subject == null ? null : limit.grantFor(inquiry.client(), clock.millis());
       if (subject != null && usual != null) {
-        Grant grant = factor < 1 && limit.tightens() ? usual.tightened(factor, 1) : usual;
+        Allowance allowance = factor < 1 && limit.tightens() ? usual.tightened(factor, 1) : usual;
         Charge charge =
             new Charge(
-                grant.counter(),
+                allowance.counter(),
                 subject,
-                grant.amount(),
-                grant.room(1),
+                allowance.amount(),
+                allowance.room(1),
                 1,
                 limit.distinct() == null ? null : "-",
                 false);
         entries.putIfAbsent(
-            grant.counter().id(),
-            new Entry(limit, grant, charge, !inquiry.owns(subject), inquiry.standsIn(limit.per())));
+            allowance.counter().id(),
+            new Entry(
+                limit, allowance, charge, !inquiry.owns(subject), inquiry.standsIn(limit.per())));
       }
     }
   }
 
-  private static List<Line> lines(List<Entry> entries, List<Reading> readings) {
+  private static List<Line> lines(List<Entry> entries, List<CounterState> readings) {
     List<Line> lines = new ArrayList<>();
     for (int i = 0; i < entries.size(); i++) {
       Entry entry = entries.get(i);
-      Reading reading = readings.get(i);
+      CounterState reading = readings.get(i);
       if (!entry.standIn || reading.used() > 0 || !reading.fits()) {
         lines.add(
             new Line(

@@ -1,6 +1,6 @@
 package dev.levee.core.verdict;
 
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import dev.levee.core.net.Address;
 import java.util.List;
@@ -29,7 +29,7 @@ public sealed interface Verdict {
     void answered(int status, BiConsumer<String, String> headers);
 
     /** Call in place of {@link #answered} if the app gave no answer. Gives what to send instead. */
-    Reply failed(Code code);
+    Reply failed(RefusalCode code);
 
     /** Call exactly once, when the exchange is over in any way, even if the client had left. */
     void finished();

@@ -20,7 +20,7 @@ public final class Document {
   private final String name;
   private final Path folder;
   private final Variables variables;
-  private final Set<Finding> findings = new LinkedHashSet<>();
+  private final Set<Diagnostic> diagnostics = new LinkedHashSet<>();
   private final Map<String, Set<String>> knownKeys = new TreeMap<>();
   private final Node root;
   private final String digest;
@@ -56,18 +56,18 @@ public final class Document {
   public <T> @Nullable T attempt(Supplier<@Nullable T> reader) {
     try {
       return reader.get();
-    } catch (Mistake mistake) {
+    } catch (ConfigException mistake) {
       report(mistake.line(), true, String.valueOf(mistake.getMessage()));
       return null;
     }
   }
 
-  public List<Finding> findings() {
-    return findings.stream().sorted(Comparator.comparingInt(Finding::line)).toList();
+  public List<Diagnostic> diagnostics() {
+    return diagnostics.stream().sorted(Comparator.comparingInt(Diagnostic::line)).toList();
   }
 
   public boolean hasMistakes() {
-    return findings.stream().anyMatch(Finding::fatal);
+    return diagnostics.stream().anyMatch(Diagnostic::fatal);
   }
 
   /** The keys that readers accept, by the dotted path of each map that they have read. */
@@ -76,7 +76,7 @@ public final class Document {
   }
 
   void report(int line, boolean fatal, String message) {
-    findings.add(new Finding(name, line, fatal, message));
+    diagnostics.add(new Diagnostic(name, line, fatal, message));
   }
 
   Path folder() {

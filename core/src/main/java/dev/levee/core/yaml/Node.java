@@ -1,5 +1,6 @@
 package dev.levee.core.yaml;
 
+import dev.levee.core.units.Units;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;
@@ -18,7 +19,8 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One value of a {@link Document}. Each reading method throws a {@link Mistake} that has its line.
+ * One value of a {@link Document}. Each reading method throws a {@link ConfigException} that has
+ * its line.
  */
 public final class Node {
   private final Document document;
@@ -230,11 +232,11 @@ public final class Node {
   public <E extends Enum<E>> E choice(Class<E> type) {
     List<String> names = new ArrayList<>();
     for (E constant : type.getEnumConstants()) {
-      names.add(Spelling.plain(constant.name()));
+      names.add(Suggestions.plain(constant.name()));
     }
-    int index = names.indexOf(Spelling.plain(text()));
+    int index = names.indexOf(Suggestions.plain(text()));
     if (index < 0) {
-      throw mistake("unknown value '" + text() + "'; " + Spelling.advice(text(), names));
+      throw mistake("unknown value '" + text() + "'; " + Suggestions.advice(text(), names));
     }
     return type.getEnumConstants()[index];
   }
@@ -243,7 +245,7 @@ public final class Node {
   public String canonical() {
     if (entries != null) {
       return entries.entrySet().stream()
-          .map(entry -> Spelling.plain(entry.getKey()) + "=" + entry.getValue().canonical())
+          .map(entry -> Suggestions.plain(entry.getKey()) + "=" + entry.getValue().canonical())
           .sorted()
           .collect(Collectors.joining(",", "{", "}"));
     }
@@ -298,8 +300,8 @@ public final class Node {
   }
 
   /** A mistake at this value, to throw. The message should give the cause, then the mend. */
-  public Mistake mistake(String message) {
-    return new Mistake(line, labelled(message));
+  public ConfigException mistake(String message) {
+    return new ConfigException(line, labelled(message));
   }
 
   /** Records a mistake and lets the reader go on. */

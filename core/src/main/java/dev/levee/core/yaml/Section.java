@@ -22,7 +22,7 @@ public final class Section {
     node.entries()
         .forEach(
             (written, value) -> {
-              String key = Spelling.plain(written);
+              String key = Suggestions.plain(written);
               Node earlier = values.putIfAbsent(key, value);
               if (earlier != null) {
                 document.report(value.line(), true, duplicate(written, earlier));
@@ -30,7 +30,7 @@ public final class Section {
                 document.report(
                     value.line(),
                     true,
-                    "unknown key '" + written + "'; " + Spelling.advice(written, keys));
+                    "unknown key '" + written + "'; " + Suggestions.advice(written, keys));
               }
             });
   }

@@ -37,7 +37,7 @@ final class TreeBuilder {
 
   Node build(byte[] content) {
     if (content.length > Document.MAX_BYTES) {
-      throw new Mistake(
+      throw new ConfigException(
           1,
           "the file is larger than 4 MiB; move long address lists to files of their own, and add keys with 'levee keys'");
     }
@@ -46,7 +46,7 @@ final class TreeBuilder {
         compose(
             HARD_SPACES.matcher(text).replaceAll(found -> found.group().replace('\u00a0', ' ')));
     if (root == null || root.getTag().equals(Tag.NULL)) {
-      throw new Mistake(
+      throw new ConfigException(
           1, "the file is empty; start with a line such as 'upstream: http://127.0.0.1:3000'");
     }
     return convert(root, "", lineOf(root), 0);
@@ -63,12 +63,12 @@ final class TreeBuilder {
       throw syntaxMistake(e, text);
     } catch (ReaderException e) {
       int at = Math.max(0, text.indexOf(e.getCodePoint()));
-      throw new Mistake(
+      throw new ConfigException(
           (int) text.substring(0, at + 1).lines().count(),
           "the control character U+%04X is not allowed in YAML; remove it"
               .formatted(e.getCodePoint()));
     } catch (YAMLException | NumberFormatException e) {
-      throw new Mistake(
+      throw new ConfigException(
           1,
           String.valueOf(e.getMessage()).contains("Nesting")
               ? tooDeep()
@@ -77,7 +77,7 @@ final class TreeBuilder {
   }
 
   /** The parser's own message is left out, because it quotes the line and so perhaps a secret. */
-  private static Mistake syntaxMistake(MarkedYAMLException e, String text) {
+  private static ConfigException syntaxMistake(MarkedYAMLException e, String text) {
     String problem = String.valueOf(e.getProblem());
     Mark mark = e.getProblemMark();
     boolean unclosed =
@@ -89,15 +89,16 @@ final class TreeBuilder {
     }
     int line = mark == null ? 1 : mark.getLine() + 1;
     if (problem.contains("TAB")) {
-      return new Mistake(line, "YAML does not allow a tab here; use spaces");
+      return new ConfigException(line, "YAML does not allow a tab here; use spaces");
     }
     if (problem.contains("character '`'")) {
-      return new Mistake(
+      return new ConfigException(
           line,
           "a backtick cannot start a value; remove the ``` lines of a pasted block, or quote it");
     }
     if (problem.contains("another document")) {
-      return new Mistake(line, "a second document starts here; remove the '---' or use two files");
+      return new ConfigException(
+          line, "a second document starts here; remove the '---' or use two files");
     }
     boolean hardSpace = text.lines().skip(line - 1).findFirst().orElse("").indexOf('\u00a0') >= 0;
     String mend =
@@ -106,15 +107,15 @@ final class TreeBuilder {
             : unclosed
                 ? "close the bracket or quote, or put ': ' after the key"
                 : "check the indentation and brackets, and if a value holds one of { } [ ] , : # * quote it";
-    return new Mistake(line, "this is not valid YAML (" + problem + "); " + mend);
+    return new ConfigException(line, "this is not valid YAML (" + problem + "); " + mend);
   }
 
   private Node convert(org.yaml.snakeyaml.nodes.Node node, String path, int line, int depth) {
     if (depth > MAX_DEPTH) {
-      throw new Mistake(line, tooDeep());
+      throw new ConfigException(line, tooDeep());
     }
     if (++nodes > MAX_NODES) {
-      throw new Mistake(
+      throw new ConfigException(
           line, "the file expands to more than " + MAX_NODES + " values; use fewer aliases");
     }
     if (node instanceof SequenceNode sequence) {
@@ -139,7 +140,7 @@ final class TreeBuilder {
     for (NodeTuple entry : mapping.getValue()) {
       int line = lineOf(entry.getKeyNode());
       if (!(entry.getKeyNode() instanceof ScalarNode key)) {
-        throw new Mistake(
+        throw new ConfigException(
             line, "a key must be plain text; if this is a value with brackets, quote it");
       }
       if (key.getTag().equals(Tag.MERGE)) {

@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.levee.core.net.Address;
 import dev.levee.core.rule.Limit;
+import dev.levee.core.yaml.Diagnostic;
 import dev.levee.core.yaml.Document;
-import dev.levee.core.yaml.Finding;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.Charset;
@@ -31,7 +31,7 @@ class ConfigReaderTest {
 
   private static String firstLimit(Config config) {
     Limit limit = config.rules().limits().get(0);
-    return limit.grants().all().get(0).describe() + " by " + limit.per();
+    return limit.allowances().all().get(0).describe() + " by " + limit.per();
   }
 
   @TestFactory
@@ -60,7 +60,7 @@ class ConfigReaderTest {
     String text =
         "listen: x\nlimits:\n  - 1/x\n  - { rate: 1/s, penalty: 5 }\ntiers:\n  - { match: a, cost: b }\nredis: { timeout: 1, url: 'redis://r' }";
     assertThat(ConfigReader.read(Document.of("f", text)).findings())
-        .extracting(Finding::line)
+        .extracting(Diagnostic::line)
         .containsExactly(1, 3, 4, 6, 6, 7);
   }
 

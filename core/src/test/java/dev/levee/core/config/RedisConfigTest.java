@@ -65,6 +65,6 @@ class RedisConfigTest {
 
     document.attempt(() -> RedisConfig.read(document.root()));
 
-    assertThat(document.findings().toString()).contains(message).doesNotContain("hunter2");
+    assertThat(document.diagnostics().toString()).contains(message).doesNotContain("hunter2");
   }
 }

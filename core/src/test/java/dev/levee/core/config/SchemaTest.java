@@ -43,7 +43,7 @@ class SchemaTest {
   @Test
   void theSchemaHasExactlyTheKeysOfTheReaders() {
     Document document = Document.of("every-key.yaml", EVERY_KEY);
-    assertThat(ConfigReader.read(document).config()).as("%s", document.findings()).isNotNull();
+    assertThat(ConfigReader.read(document).config()).as("%s", document.diagnostics()).isNotNull();
     Set<JsonNode> reached = new HashSet<>();
     document
         .knownKeys()

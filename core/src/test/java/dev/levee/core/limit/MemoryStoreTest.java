@@ -18,8 +18,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Caps and threads. The arithmetic is tested in the store module, beside Redis. */
 class MemoryStoreTest {
-  private static final Counter MINUTE =
-      new Counter("m", new Algorithm.Sliding(60_000), 0, false, false);
+  private static final CounterSpec MINUTE =
+      new CounterSpec("m", new Algorithm.Sliding(60_000), 0, false, false);
 
   private final AtomicLong now = new AtomicLong(1_800_000_000_000L);
   private final MemoryStore store = new MemoryStore(() -> Instant.ofEpochMilli(now.get()), 4096);
@@ -48,18 +48,19 @@ class MemoryStoreTest {
   void aFloodSparesQuotasAndHeldSlots() {
     Charge quota =
         Charge.of(
-            new Counter("q", new Algorithm.Fixed(86_400_000, false), 0, false, true),
+            new CounterSpec("q", new Algorithm.Fixed(86_400_000, false), 0, false, true),
             "acme",
             1000,
             1);
     Charge slot =
-        Charge.of(new Counter("c", new Algorithm.Concurrent(), 0, false, false), "acme", 100, 1);
+        Charge.of(
+            new CounterSpec("c", new Algorithm.Concurrent(), 0, false, false), "acme", 100, 1);
     store.charge(List.of(quota, slot));
 
     IntStream.range(0, 50_000).forEach(client -> admits(Charge.of(MINUTE, "flood" + client, 1, 1)));
 
-    assertThat(store.charge(List.of(quota, slot)).readings())
-        .extracting(Reading::used)
+    assertThat(store.charge(List.of(quota, slot)).states())
+        .extracting(CounterState::used)
         .containsExactly(2L, 2L);
   }
 
@@ -121,11 +122,11 @@ class MemoryStoreTest {
     }
 
     assertThat(admitted).isEqualTo(20_000);
-    assertThat(store.charge(List.of(Charge.of(MINUTE, "s5", 0, 1))).readings().get(0).used())
+    assertThat(store.charge(List.of(Charge.of(MINUTE, "s5", 0, 1))).states().get(0).used())
         .isEqualTo(20_000);
   }
 
   private boolean admits(Charge... charges) {
-    return store.charge(List.of(charges)).status() == Receipt.Status.ADMITTED;
+    return store.charge(List.of(charges)).status() == ChargeResult.Status.ADMITTED;
   }
 }

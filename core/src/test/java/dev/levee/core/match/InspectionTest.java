@@ -3,7 +3,7 @@ package dev.levee.core.match;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.levee.core.http.Target;
+import dev.levee.core.http.RequestTarget;
 import java.net.URLEncoder;
 import java.util.List;
 import java.util.stream.Stream;
@@ -12,7 +12,9 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class InspectionTest {
   private static List<Inspection> findings(String target) {
-    return Stream.of(Inspection.values()).filter(kind -> kind.finds(Target.parse(target))).toList();
+    return Stream.of(Inspection.values())
+        .filter(kind -> kind.finds(RequestTarget.parse(target)))
+        .toList();
   }
 
   private static String query(String value) {

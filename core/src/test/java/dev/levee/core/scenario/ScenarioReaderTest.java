@@ -47,6 +47,6 @@ class ScenarioReaderTest {
     Document document = Document.of("s.yaml", yaml);
     ScenarioReader.read(document.root());
     assertThat(document.hasMistakes()).isTrue();
-    assertThat(document.findings()).anyMatch(finding -> finding.toString().contains(message));
+    assertThat(document.diagnostics()).anyMatch(finding -> finding.toString().contains(message));
   }
 }

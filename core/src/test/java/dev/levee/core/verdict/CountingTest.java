@@ -3,8 +3,8 @@ package dev.levee.core.verdict;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.levee.core.event.Event;
-import dev.levee.core.http.Code;
 import dev.levee.core.http.Header;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import java.time.Instant;
 import java.util.List;
@@ -120,7 +120,7 @@ class CountingTest {
         IntStream.range(0, 3).mapToObj(i -> pod.ask("GET /").slowly().send()).toList();
     assertThat(racing).extracting(Answer::admitted).containsExactly(true, true, false);
     racing.get(0).finish(200);
-    Reply failure = ((Verdict.Admitted) racing.get(1).verdict).failed(Code.UPSTREAM_TIMEOUT);
+    Reply failure = ((Verdict.Admitted) racing.get(1).verdict).failed(RefusalCode.UPSTREAM_TIMEOUT);
     assertThat(failure.headers()).contains(new Header("X-RateLimit-Remaining", "1"));
     assertThat(pod.ask("GET /").answered(500).admitted(5)).isEqualTo(5);
     assertThat(pod.seen(Event.QuotaThreshold.class)).isEmpty();

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.Event;
+import dev.levee.core.limit.ChargeResult;
 import dev.levee.core.limit.LimitStore;
-import dev.levee.core.limit.Receipt;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -66,7 +66,7 @@ class DecisionsTest {
   void aSparedAddressIsRefusedButNeverBlockedAutomatically(String address) {
     assertThat(pod.ask("GET /a.php").from(address).send().code).isEqualTo("filtered");
     assertThat(pod.decisions.list()).isEmpty();
-    assertThat(pod.events).allMatch(event -> event.visit().spared());
+    assertThat(pod.events).allMatch(event -> event.request().neverBlock());
     block(address, "hammering");
     assertThat(pod.ask("GET /").from(address).status()).isEqualTo(200);
     block(address, Decision.MANUAL);
@@ -157,7 +157,7 @@ class DecisionsTest {
 
   @ParameterizedTest
   @CsvSource({"UNCHECKED, 200", "UNAVAILABLE, 503"})
-  void anOutageIsNoEvidence(Receipt.Status status, int expected) {
+  void anOutageIsNoEvidence(ChargeResult.Status status, int expected) {
     LimitStore away =
         (LimitStore)
             java.lang.reflect.Proxy.newProxyInstance(
@@ -165,8 +165,8 @@ class DecisionsTest {
                 new Class<?>[] {LimitStore.class},
                 (store, method, arguments) -> {
                   @SuppressWarnings("unchecked")
-                  Consumer<Receipt> done = (Consumer<Receipt>) arguments[1];
-                  done.accept(new Receipt(status, List.of(), 0));
+                  Consumer<ChargeResult> done = (Consumer<ChargeResult>) arguments[1];
+                  done.accept(new ChargeResult(status, List.of(), 0));
                   return null;
                 });
     pod.reload("limits: [{ concurrent: 1, block_after: 1/s, block_for: 1m }]");

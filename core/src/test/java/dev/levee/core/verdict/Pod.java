@@ -2,17 +2,17 @@ package dev.levee.core.verdict;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.levee.core.client.ApiKeyLookup;
 import dev.levee.core.client.KeyedHash;
-import dev.levee.core.client.Keys;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.decision.DecisionTable;
 import dev.levee.core.event.Event;
 import dev.levee.core.limit.Charge;
+import dev.levee.core.limit.ChargeResult;
+import dev.levee.core.limit.CounterState;
 import dev.levee.core.limit.LimitStore;
 import dev.levee.core.limit.MemoryStore;
-import dev.levee.core.limit.Reading;
-import dev.levee.core.limit.Receipt;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -74,18 +74,18 @@ final class Pod {
     LimitStore recording =
         new LimitStore() {
           @Override
-          public void charge(List<Charge> asked, Consumer<Receipt> done) {
+          public void charge(List<Charge> asked, Consumer<ChargeResult> done) {
             charges.addAll(asked);
             store.charge(asked, done);
           }
 
           @Override
-          public void refund(Charge charge, Reading taken) {
+          public void refund(Charge charge, CounterState taken) {
             store.refund(charge, taken);
           }
 
           @Override
-          public CompletionStage<List<Reading>> read(List<Charge> asked) {
+          public CompletionStage<List<CounterState>> read(List<Charge> asked) {
             return store.read(asked);
           }
 
@@ -97,10 +97,10 @@ final class Pod {
     gate =
         new Gate(
             config,
-            new Gate.Parts(
+            new Gate.Dependencies(
                 recording,
                 decisions,
-                Keys.NONE,
+                ApiKeyLookup.NONE,
                 (token, now) -> tokens.get(token),
                 hash,
                 events::add,

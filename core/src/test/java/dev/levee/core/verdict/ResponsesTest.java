@@ -2,8 +2,8 @@ package dev.levee.core.verdict;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.levee.core.http.Code;
 import dev.levee.core.http.Header;
+import dev.levee.core.http.RefusalCode;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
@@ -95,7 +95,7 @@ class ResponsesTest {
     assertThat(pod.ask("GET /x").send().body).contains("\"status\":403");
     assertThat(pod.ask("GET /").with("Accept", "text/html").send().body)
         .contains("<h1>Too many requests</h1>", "in 60 seconds");
-    assertThat(pod.gate.refusal(Code.OVERLOADED).headers())
+    assertThat(pod.gate.refusal(RefusalCode.OVERLOADED).headers())
         .contains(new Header("Retry-After", "1"));
   }
 

@@ -2,8 +2,8 @@ package dev.levee.detector.api;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.levee.core.yaml.Diagnostic;
 import dev.levee.core.yaml.Document;
-import dev.levee.core.yaml.Finding;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import dev.levee.host.Commands;
@@ -73,9 +73,9 @@ final class Call {
         document.hasMistakes() ? null : document.<T>attempt(() -> reader.apply(document.root()));
     if (value == null || document.hasMistakes()) {
       throw Problem.invalid(
-          document.findings().stream()
-              .filter(Finding::fatal)
-              .map(Finding::message)
+          document.diagnostics().stream()
+              .filter(Diagnostic::fatal)
+              .map(Diagnostic::message)
               .collect(Collectors.joining(". ")));
     }
     return value;

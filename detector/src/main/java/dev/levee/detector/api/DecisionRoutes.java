@@ -2,10 +2,10 @@ package dev.levee.detector.api;
 
 import dev.levee.core.decision.Decision;
 import dev.levee.core.net.AddressRange;
+import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
-import dev.levee.core.yaml.Spelling;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.yaml.Suggestions;
 import dev.levee.detector.enforce.Interventions;
 import dev.levee.store.SharedDecisions;
 import io.vertx.core.Future;
@@ -171,7 +171,7 @@ final class DecisionRoutes {
   private String tier(String name) {
     List<String> tiers = parts.config().get().rules().tierNames();
     if (!tiers.contains(name)) {
-      throw Problem.invalid("no tier is named '" + name + "'; " + Spelling.advice(name, tiers));
+      throw Problem.invalid("no tier is named '" + name + "'; " + Suggestions.advice(name, tiers));
     }
     return name;
   }
@@ -231,7 +231,7 @@ final class DecisionRoutes {
         notes.add(
             "A stronger tightening is in force on this tier, and applies until it ends or is lifted.");
       }
-    } else if (range != null && parts.config().get().rules().spares(range)) {
+    } else if (range != null && parts.config().get().rules().neverBlocks(range)) {
       notes.add(
           "This covers an internal address, a trusted proxy or one on never_block. A manual block applies to them all the same.");
     }

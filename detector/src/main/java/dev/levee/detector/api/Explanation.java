@@ -6,8 +6,8 @@ import dev.levee.core.decision.Decisions;
 import dev.levee.core.event.Event;
 import dev.levee.core.net.AddressRange;
 import dev.levee.core.rule.Rules;
+import dev.levee.core.units.Units;
 import dev.levee.core.verdict.Usage;
-import dev.levee.core.yaml.Units;
 import dev.levee.detector.scenario.Evidence;
 import java.util.ArrayList;
 import java.util.List;
@@ -24,7 +24,7 @@ final class Explanation {
   Explanation(Rules rules, Decisions decisions, Usage.Report report, long nowMillis) {
     this.nowMillis = nowMillis;
     AddressRange range = AddressRange.parse(report.client());
-    boolean spared = range != null && rules.spares(range);
+    boolean spared = range != null && rules.neverBlocks(range);
     // An automatic block on a range passes over the spared addresses in it.
     block =
         spared && range != null
@@ -91,7 +91,7 @@ final class Explanation {
             + " ago, by "
             + cause
             + ", of "
-            + Evidence.printable(last.visit().method() + " " + last.visit().path()));
+            + Evidence.printable(last.request().method() + " " + last.request().path()));
   }
 
   private void blocked(Decision decision, String client) {

@@ -3,7 +3,7 @@ package dev.levee.detector.api;
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.KeyReader;
 import dev.levee.core.client.KeyedHash;
-import dev.levee.core.yaml.Spelling;
+import dev.levee.core.yaml.Suggestions;
 import dev.levee.store.SharedKeys;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
@@ -147,7 +147,7 @@ final class KeyRoutes {
                         "no limit is named '"
                             + limit.text()
                             + "'; "
-                            + Spelling.advice(limit.text(), limits));
+                            + Suggestions.advice(limit.text(), limits));
                   }
                   return limit.text();
                 }));
@@ -192,7 +192,7 @@ final class KeyRoutes {
     return json;
   }
 
-  private static JsonObject json(ApiKey.Allowance override) {
+  private static JsonObject json(ApiKey.LimitOverride override) {
     JsonObject json = JsonObject.of("limit", override.limit(), "amount", override.amount());
     return override.untilMillis() == Long.MAX_VALUE
         ? json

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.Collection;
@@ -50,7 +50,7 @@ public final class Refusals {
     }
     EventFormat.Received received = EventFormat.decode(bytes);
     if (received != null
-        && received.event().visit().service().equals(service)
+        && received.event().request().service().equals(service)
         && isRefusal(received.event().detail())) {
       add(received.event());
     }
@@ -68,7 +68,7 @@ public final class Refusals {
         .sorted(
             Comparator.comparingLong(Tally::count)
                 .reversed()
-                .thenComparing(tally -> tally.last.visit().client()))
+                .thenComparing(tally -> tally.last.request().client()))
         .limit(limit)
         .toList();
   }
@@ -87,13 +87,13 @@ public final class Refusals {
   private synchronized void add(Event event) {
     long minute = Math.min(event.timeMillis(), clock.millis()) / Units.MINUTE;
     Map<String, Tally> clients = minutes.computeIfAbsent(minute, unused -> new HashMap<>());
-    clients.merge(event.visit().client(), new Tally(event.count(), event), Tally::plus);
+    clients.merge(event.request().client(), new Tally(event.count(), event), Tally::plus);
     if (clients.size() > MAX_CLIENTS_A_MINUTE) {
       clients.values().stream()
           .sorted(Comparator.comparingLong(Tally::count))
           .limit(MAX_CLIENTS_A_MINUTE / 2)
           .toList()
-          .forEach(tally -> clients.remove(tally.last.visit().client()));
+          .forEach(tally -> clients.remove(tally.last.request().client()));
     }
     forgetOld();
   }

@@ -3,8 +3,8 @@ package dev.levee.detector.api;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.Event;
-import dev.levee.core.yaml.Spelling;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
+import dev.levee.core.yaml.Suggestions;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import java.time.Instant;
@@ -48,14 +48,14 @@ final class Shapes {
     Event last = tally.last();
     JsonObject json =
         new JsonObject()
-            .put("client", last.visit().client())
+            .put("client", last.request().client())
             .put("refusals", tally.count())
             .put("time", time(last.timeMillis()))
-            .put("address", last.visit().address())
-            .put("method", last.visit().method())
-            .put("path", last.visit().path());
-    if (last.visit().tier() != null) {
-      json.put("tier", last.visit().tier());
+            .put("address", last.request().address())
+            .put("method", last.request().method())
+            .put("path", last.request().path());
+    if (last.request().tier() != null) {
+      json.put("tier", last.request().tier());
     }
     if (last.detail() instanceof Event.LimitReached reached) {
       json.put("limit", reached.limit());
@@ -74,7 +74,7 @@ final class Shapes {
   }
 
   static String word(Enum<?> value) {
-    return Spelling.plain(value.name());
+    return Suggestions.plain(value.name());
   }
 
   private static String kind(AttackRecord record) {

@@ -4,8 +4,8 @@ import dev.levee.core.config.Config;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
-import dev.levee.core.yaml.Spelling;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
+import dev.levee.core.yaml.Suggestions;
 import dev.levee.host.ThrottledLog;
 import dev.levee.store.SharedDecisions;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -105,7 +105,7 @@ public final class Enforcer implements AutoCloseable {
   private void log(AttackRecord record) {
     var line =
         news.at(org.slf4j.event.Level.INFO)
-            .addKeyValue("action", Spelling.plain(record.action().name()))
+            .addKeyValue("action", Suggestions.plain(record.action().name()))
             .addKeyValue("target", record.target());
     if (record instanceof AttackRecord.Decided decided) {
       line.addKeyValue("scenario", decided.decision().scenario())

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackRecord;
-import dev.levee.core.yaml.Spelling;
+import dev.levee.core.yaml.Suggestions;
 import dev.levee.store.SharedDecisions;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -95,7 +95,7 @@ public final class Interventions {
               }
               return carryOut(
                       AttackRecord.Manual.of(service, decision),
-                      Spelling.plain(action.name()),
+                      Suggestions.plain(action.name()),
                       shared.put(decision))
                   .map(recorded -> new Made(decision, true, recorded));
             });

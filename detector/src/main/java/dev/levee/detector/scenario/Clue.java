@@ -1,9 +1,9 @@
 package dev.levee.detector.scenario;
 
+import dev.levee.core.classify.PathKind;
+import dev.levee.core.classify.ResponseSampler;
 import dev.levee.core.event.Event;
-import dev.levee.core.event.PathKind;
-import dev.levee.core.event.Visit;
-import dev.levee.core.event.Witness;
+import dev.levee.core.event.RequestSummary;
 import dev.levee.core.net.AddressRange;
 import dev.levee.core.scenario.Scenario;
 import dev.levee.core.scenario.Selector;
@@ -16,10 +16,11 @@ import org.jspecify.annotations.Nullable;
  *
  * @param rule the limit, filter or scenario behind it, or {@code ""}
  */
-record Clue(Scenario.Kind kind, Visit visit, String rule, int status, @Nullable String account) {
+record Clue(
+    Scenario.Kind kind, RequestSummary visit, String rule, int status, @Nullable String account) {
   /** Null for what is no evidence of anything. */
   static @Nullable Clue of(Event event) {
-    Visit visit = event.visit();
+    RequestSummary request = event.request();
     Event.Detail detail = event.detail();
     if (detail instanceof Event.LimitReached reached) {
       Scenario.Kind kind =
@@ -27,25 +28,25 @@ record Clue(Scenario.Kind kind, Visit visit, String rule, int status, @Nullable 
               ? Scenario.Kind.SHADOW_REFUSAL
               : Scenario.Kind.REFUSAL;
       boolean earned = reached.cause() != Event.Cause.TIGHTENING && reached.code().status() == 429;
-      return earned ? new Clue(kind, visit, reached.limit(), 429, null) : null;
-    } else if (detail instanceof Event.Missed missed) {
+      return earned ? new Clue(kind, request, reached.limit(), 429, null) : null;
+    } else if (detail instanceof Event.ResponseSeen missed) {
       boolean served =
-          Witness.isSuccess(missed.status())
-              && !Witness.suspicious(visit.method(), visit.path(), missed.status());
+          ResponseSampler.isSuccess(missed.status())
+              && !ResponseSampler.suspicious(request.method(), request.path(), missed.status());
       return new Clue(
-          served ? Scenario.Kind.SERVED : Scenario.Kind.MISS, visit, "", missed.status(), null);
+          served ? Scenario.Kind.SERVED : Scenario.Kind.MISS, request, "", missed.status(), null);
     } else if (detail instanceof Event.LoginAttempted login) {
       // An error that is not a failed login says nothing about the password.
       Scenario.Kind kind =
           login.failed() ? Scenario.Kind.LOGIN_FAILURE : Scenario.Kind.LOGIN_SUCCESS;
       return login.failed() || login.status() < 400
-          ? new Clue(kind, visit, "", login.status(), login.account())
+          ? new Clue(kind, request, "", login.status(), login.account())
           : null;
     } else if (detail instanceof Event.FilterMatched matched) {
-      return new Clue(Scenario.Kind.FILTER_MATCH, visit, matched.filter(), 403, null);
+      return new Clue(Scenario.Kind.FILTER_MATCH, request, matched.filter(), 403, null);
     }
     return detail instanceof Event.KeyUsed
-        ? new Clue(Scenario.Kind.KEY_USE, visit, "", 0, null)
+        ? new Clue(Scenario.Kind.KEY_USE, request, "", 0, null)
         : null;
   }
 

@@ -1,12 +1,12 @@
 package dev.levee.detector.scenario;
 
+import dev.levee.core.classify.PathKind;
 import dev.levee.core.config.DetectorConfig;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackRecord;
-import dev.levee.core.event.PathKind;
-import dev.levee.core.event.Visit;
+import dev.levee.core.event.RequestSummary;
 import dev.levee.core.scenario.Scenario;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
 import java.nio.ByteBuffer;
 import java.util.Comparator;
 import java.util.List;
@@ -207,7 +207,7 @@ public final class Judge {
       Clue clue =
           new Clue(
               Scenario.Kind.BLOCK,
-              new Visit(policy.service(), client, client, false, tier, "", path),
+              new RequestSummary(policy.service(), client, client, false, tier, "", path),
               block.scenario(),
               403,
               null);

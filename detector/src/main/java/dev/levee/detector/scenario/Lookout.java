@@ -1,13 +1,13 @@
 package dev.levee.detector.scenario;
 
+import dev.levee.core.classify.PathKind;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
-import dev.levee.core.event.PathKind;
-import dev.levee.core.event.Visit;
-import dev.levee.core.http.Code;
+import dev.levee.core.event.RequestSummary;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.scenario.Scenario;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
@@ -52,7 +52,7 @@ public final class Lookout {
       return Fate.MALFORMED;
     }
     Event event = received.event();
-    if (!event.visit().service().equals(policy.service())) {
+    if (!event.request().service().equals(policy.service())) {
       return Fate.OTHER_SERVICE;
     }
     if (event.timeMillis() > nowMillis + MAX_SKEW_MILLIS) {
@@ -74,7 +74,9 @@ public final class Lookout {
       if (block.action() == Decision.Action.BLOCK && SIDECAR_SCENARIOS.contains(block.scenario())) {
         out.accept(
             new Signal.Blocked(
-                block, Objects.requireNonNullElse(event.visit().tier(), ""), event.visit().path()));
+                block,
+                Objects.requireNonNullElse(event.request().tier(), ""),
+                event.request().path()));
       }
       return;
     }
@@ -83,7 +85,7 @@ public final class Lookout {
       return;
     }
     long timeMillis = Math.min(event.timeMillis(), nowMillis);
-    Dossier dossier = new Dossier(tallies, event.visit().client(), timeMillis);
+    Dossier dossier = new Dossier(tallies, event.request().client(), timeMillis);
     PathKind pathKind = null;
     for (Scenario scenario : policy.detector().scenarios()) {
       boolean offset = scenario.offsetBy() == clue.kind();
@@ -110,19 +112,19 @@ public final class Lookout {
   }
 
   private static boolean isEvidence(Event event, Scenario scenario) {
-    Visit visit = event.visit();
+    RequestSummary request = event.request();
     if (scenario.action() == Decision.Action.BLOCK) {
       // Others may have used up a shared allowance.
       boolean shared =
           event.detail() instanceof Event.LimitReached reached
               && reached.cause() == Event.Cause.SHARED;
-      return !visit.spared() && !shared;
+      return !request.neverBlock() && !shared;
     }
     // A tightening leaves quotas and verified clients alone, so it is no answer to their refusals.
     boolean beyondReach =
         event.detail() instanceof Event.LimitReached reached
-            && (reached.code() == Code.QUOTA_EXCEEDED || visit.verified());
-    return visit.tier() != null && !beyondReach;
+            && (reached.code() == RefusalCode.QUOTA_EXCEEDED || request.verified());
+    return request.tier() != null && !beyondReach;
   }
 
   private static Signal.@Nullable Sighting sight(

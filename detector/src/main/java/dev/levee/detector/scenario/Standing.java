@@ -2,7 +2,7 @@ package dev.levee.detector.scenario;
 
 import dev.levee.core.config.DetectorConfig;
 import dev.levee.core.decision.Decision;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.levee.detector.scenario;
 
 import dev.levee.core.scenario.Scenario;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;

@@ -133,7 +133,7 @@ final class ScenarioTopology {
         LOG.info(
             "This detector serves '{}' and skips other services' events, such as those of '{}'; each service needs a detector with its name",
             policy.get().service(),
-            Evidence.printable(received.event().visit().service()));
+            Evidence.printable(received.event().request().service()));
       }
     }
   }

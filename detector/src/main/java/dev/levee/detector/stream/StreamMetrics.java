@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.scenario.Scenario;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
 import dev.levee.detector.scenario.Evidence;
 import dev.levee.detector.scenario.Lookout;
 import io.micrometer.core.instrument.Counter;

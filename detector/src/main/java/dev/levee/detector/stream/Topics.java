@@ -1,7 +1,7 @@
 package dev.levee.detector.stream;
 
 import dev.levee.core.config.KafkaConfig;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;

@@ -1,6 +1,6 @@
 package dev.levee.detector.webhook;
 
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
 import dev.levee.host.Outage;
 import dev.levee.host.ThrottledLog;
 import java.time.Duration;

@@ -3,7 +3,7 @@ package dev.levee.detector.webhook;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.levee.core.config.DetectorConfig;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
 import dev.levee.host.Commands;
 import dev.levee.host.Failure;
 import java.net.ConnectException;

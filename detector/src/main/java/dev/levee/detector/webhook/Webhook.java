@@ -10,7 +10,7 @@ import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
-import dev.levee.core.yaml.Spelling;
+import dev.levee.core.yaml.Suggestions;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.InstantSource;
@@ -51,7 +51,7 @@ public final class Webhook implements AutoCloseable {
           outcome,
           Counter.builder("levee.webhook.deliveries")
               .description("Attempts to post a record to the webhook")
-              .tag("outcome", Spelling.plain(outcome.name()))
+              .tag("outcome", Suggestions.plain(outcome.name()))
               .register(registry));
     }
   }
@@ -108,7 +108,7 @@ public final class Webhook implements AutoCloseable {
     EventFormat.Received received = EventFormat.decode(bytes);
     return received != null
             && received.event().detail() instanceof Event.QuotaThreshold
-            && received.event().visit().service().equals(service)
+            && received.event().request().service().equals(service)
         ? new Parcel(received.id(), received.event().timeMillis(), bytes)
         : null;
   }

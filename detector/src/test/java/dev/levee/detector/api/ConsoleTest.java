@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackRecord;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.units.Units;
 import dev.levee.detector.Detector;
 import dev.levee.detector.Rig;
 import dev.levee.fixture.TestRedis;

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
-import dev.levee.core.event.Visit;
-import dev.levee.core.http.Code;
-import dev.levee.core.yaml.Units;
+import dev.levee.core.event.RequestSummary;
+import dev.levee.core.http.RefusalCode;
+import dev.levee.core.units.Units;
 import java.time.Instant;
 import org.junit.jupiter.api.Test;
 
@@ -44,13 +44,13 @@ class RefusalsTest {
   }
 
   private void hear(String service, String client, Event.Cause cause, long count) {
-    Visit visit = new Visit(service, client, client, false, null, "GET", "/");
+    RequestSummary request = new RequestSummary(service, client, client, false, null, "GET", "/");
     refusals.read(
         EventFormat.encode(
             new Event(
                 nowMillis,
-                visit,
-                new Event.LimitReached("all", Code.RATE_LIMIT_EXCEEDED, cause),
+                request,
+                new Event.LimitReached("all", RefusalCode.RATE_LIMIT_EXCEEDED, cause),
                 count)));
   }
 }

@@ -8,7 +8,7 @@ import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
-import dev.levee.core.event.Visit;
+import dev.levee.core.event.RequestSummary;
 import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -29,8 +29,8 @@ class JudgeTest {
       watch.see(
           new Event(
               at("1s"),
-              new Visit("shop", CLIENT, CLIENT, false, null, "GET", path),
-              new Event.Missed(404),
+              new RequestSummary("shop", CLIENT, CLIENT, false, null, "GET", path),
+              new Event.ResponseSeen(404),
               1));
     }
     assertThat(watch.attacks.get(0).decision().reason())
@@ -121,7 +121,7 @@ class JudgeTest {
     watch.see(
         new Event(
             at("0"),
-            new Visit("shop", CLIENT, CLIENT, true, null, "GET", "/"),
+            new RequestSummary("shop", CLIENT, CLIENT, true, null, "GET", "/"),
             Watch.refusal(Event.Cause.CLIENT),
             1000));
     assertThat(watch.attacks).isEmpty();
@@ -238,7 +238,7 @@ class JudgeTest {
     Watch watch = new Watch("");
     long now = at("1h") + 123;
     byte[] sixty = EventFormat.encode(refusals(now, CLIENT, 60));
-    Visit other = new Visit("blog", CLIENT, CLIENT, false, null, "GET", "/");
+    RequestSummary other = new RequestSummary("blog", CLIENT, CLIENT, false, null, "GET", "/");
     List<byte[]> records =
         List.of(
             sixty,

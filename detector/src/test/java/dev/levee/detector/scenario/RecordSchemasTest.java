@@ -7,9 +7,9 @@ import com.networknt.schema.InputFormat;
 import com.networknt.schema.Schema;
 import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
+import dev.levee.core.client.ApiKeyLookup;
+import dev.levee.core.client.JwtVerifier;
 import dev.levee.core.client.KeyedHash;
-import dev.levee.core.client.Keys;
-import dev.levee.core.client.Tokens;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.DecisionTable;
@@ -111,11 +111,11 @@ class RecordSchemasTest {
     Gate gate =
         new Gate(
             ConfigReader.parse(CONFIG),
-            new Gate.Parts(
+            new Gate.Dependencies(
                 new MemoryStore(clock, 1000),
                 new DecisionTable(clock, 100),
-                Keys.NONE,
-                Tokens.NONE,
+                ApiKeyLookup.NONE,
+                JwtVerifier.NONE,
                 new KeyedHash("s"),
                 events::add,
                 clock));

@@ -3,16 +3,16 @@ package dev.levee.detector.scenario;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.levee.core.classify.ResponseSampler;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
-import dev.levee.core.event.Visit;
-import dev.levee.core.event.Witness;
-import dev.levee.core.http.Code;
+import dev.levee.core.event.RequestSummary;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.scenario.Scenario;
+import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Document;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
-import dev.levee.core.yaml.Units;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
@@ -54,12 +54,12 @@ class ScenarioCasesTest {
 
   private static void run(Case c) {
     Watch watch = new Watch(c.config());
-    Witness witness = new Witness();
+    ResponseSampler witness = new ResponseSampler();
     for (Event event : c.events()) {
-      Visit visit = event.visit();
-      if (!(event.detail() instanceof Event.Missed answer)
+      RequestSummary request = event.request();
+      if (!(event.detail() instanceof Event.ResponseSeen answer)
           || witness.reports(
-              visit.client().hashCode(), visit.method(), visit.path(), answer.status())) {
+              request.client().hashCode(), request.method(), request.path(), answer.status())) {
         assertThat(watch.steps.read(EventFormat.encode(event), event.timeMillis()))
             .isEqualTo(Lookout.Fate.ACCEPTED);
       }
@@ -77,7 +77,7 @@ class ScenarioCasesTest {
         .root()
         .entries()
         .forEach((scenario, list) -> cases.addAll(list.each(node -> readCase(scenario, node))));
-    assertThat(document.findings()).isEmpty();
+    assertThat(document.diagnostics()).isEmpty();
     return cases;
   }
 
@@ -109,15 +109,15 @@ class ScenarioCasesTest {
                   .replace("NN", turn / 250 + "." + turn % 250)
                   .replace("<n>", Integer.toString(turn));
       String client = text.apply("client", "203.0.113.7");
-      String[] request = text.apply("request", "GET /").split(" ", -1);
-      Visit visit =
-          new Visit(
-              "shop", client, text.apply("address", client), false, "api", request[0], request[1]);
+      String[] line = text.apply("request", "GET /").split(" ", -1);
+      RequestSummary request =
+          new RequestSummary(
+              "shop", client, text.apply("address", client), false, "api", line[0], line[1]);
       long time = Watch.at(text.apply("at", "0")) + n * Units.millis(text.apply("every", "1s"));
       events.add(
           new Event(
               time,
-              visit,
+              request,
               detail(
                   text.apply("is", "answered"),
                   text.apply("account", "ann"),
@@ -129,10 +129,10 @@ class ScenarioCasesTest {
 
   private static Event.Detail detail(String is, String account, String status) {
     return switch (is) {
-      case "answered" -> new Event.Missed(Integer.parseInt(status));
+      case "answered" -> new Event.ResponseSeen(Integer.parseInt(status));
       case "refused" -> Watch.refusal(Event.Cause.CLIENT);
       case "out of quota" ->
-          new Event.LimitReached("month", Code.QUOTA_EXCEEDED, Event.Cause.CLIENT);
+          new Event.LimitReached("month", RefusalCode.QUOTA_EXCEEDED, Event.Cause.CLIENT);
       case "failed" -> new Event.LoginAttempted(account, 401, true);
       case "logged in" -> new Event.LoginAttempted(account, 200, false);
       case "key used" -> new Event.KeyUsed();

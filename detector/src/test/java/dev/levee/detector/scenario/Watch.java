@@ -6,11 +6,11 @@ import dev.levee.core.config.DetectorConfig;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.Event;
-import dev.levee.core.event.Visit;
-import dev.levee.core.http.Code;
+import dev.levee.core.event.RequestSummary;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.net.AddressSet;
+import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Document;
-import dev.levee.core.yaml.Units;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -32,12 +32,12 @@ public final class Watch {
     Document document =
         Document.of("detector.yaml", detectorYaml.isEmpty() ? "mode: enforce" : detectorYaml);
     DetectorConfig config = DetectorConfig.read(document.root());
-    assertThat(document.findings()).isEmpty();
+    assertThat(document.diagnostics()).isEmpty();
     return new Policy("shop", config, AddressSet.of("198.18.0.200")::overlaps);
   }
 
-  static Visit visit(String client) {
-    return new Visit(
+  static RequestSummary visit(String client) {
+    return new RequestSummary(
         "shop",
         client,
         client.matches("(key|user):.*") ? "192.0.2.1" : client,
@@ -48,7 +48,7 @@ public final class Watch {
   }
 
   static Event.LimitReached refusal(Event.Cause cause) {
-    return new Event.LimitReached("api", Code.RATE_LIMIT_EXCEEDED, cause);
+    return new Event.LimitReached("api", RefusalCode.RATE_LIMIT_EXCEEDED, cause);
   }
 
   public static Event refusals(long timeMillis, String client, long count) {

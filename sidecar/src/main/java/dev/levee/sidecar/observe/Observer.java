@@ -2,7 +2,7 @@ package dev.levee.sidecar.observe;
 
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.Event;
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Request;
 import dev.levee.core.net.Address;
 import dev.levee.core.rule.Rules;
@@ -72,8 +72,8 @@ public final class Observer implements ProxyObserver {
       metrics.shadowed(reached.limit(), event.count());
       LoggingEventBuilder line = refusals.next(Level.INFO);
       if (line != null) {
-        line.addKeyValue("client", event.visit().client())
-            .addKeyValue("tier", event.visit().tier())
+        line.addKeyValue("client", event.request().client())
+            .addKeyValue("tier", event.request().tier())
             .addKeyValue("rule", reached.limit())
             .log("would have refused");
       }
@@ -116,7 +116,7 @@ public final class Observer implements ProxyObserver {
   }
 
   @Override
-  public void failed(@Nullable String tier, Code code, String cause) {
+  public void failed(@Nullable String tier, RefusalCode code, String cause) {
     metrics.failed(code);
     failures
         .at(Level.WARN)

@@ -2,7 +2,7 @@ package dev.levee.sidecar.observe;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.verdict.Outcome;
 import dev.levee.core.verdict.Verdict;
 import io.micrometer.core.instrument.Counter;
@@ -30,8 +30,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class TrafficMetrics {
   private static final String NO_TIER = "none";
-  private static final List<Code> UPSTREAM_ERRORS =
-      List.of(Code.UPSTREAM_UNREACHABLE, Code.UPSTREAM_TIMEOUT, Code.OVERLOADED);
+  private static final List<RefusalCode> UPSTREAM_ERRORS =
+      List.of(
+          RefusalCode.UPSTREAM_UNREACHABLE, RefusalCode.UPSTREAM_TIMEOUT, RefusalCode.OVERLOADED);
 
   private record TierSeries(
       Map<Outcome, Counter> byOutcome, List<Counter> byStatusClass, Gauge factor) {
@@ -53,7 +54,7 @@ final class TrafficMetrics {
   private final ToDoubleFunction<String> factors;
   private final Timer added;
   private final Timer upstream;
-  private final Map<Code, Counter> errors = new EnumMap<>(Code.class);
+  private final Map<RefusalCode, Counter> errors = new EnumMap<>(RefusalCode.class);
   private final Map<String, TierSeries> tiers = new ConcurrentHashMap<>();
   private final Map<String, RuleSeries> rules = new ConcurrentHashMap<>();
   private final TierSeries noTier;
@@ -78,7 +79,7 @@ final class TrafficMetrics {
         counter(
             "levee.invalid.requests",
             "Requests that were malformed, too large or too slow to get a verdict");
-    for (Code code : UPSTREAM_ERRORS) {
+    for (RefusalCode code : UPSTREAM_ERRORS) {
       errors.put(
           code,
           counter(
@@ -127,7 +128,7 @@ final class TrafficMetrics {
     upstream.record(upstreamNanos, TimeUnit.NANOSECONDS);
   }
 
-  void failed(Code code) {
+  void failed(RefusalCode code) {
     Counter counter = errors.get(code);
     if (counter != null) {
       counter.increment();

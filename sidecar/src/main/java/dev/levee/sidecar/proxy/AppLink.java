@@ -1,6 +1,6 @@
 package dev.levee.sidecar.proxy;
 
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPipeline;
@@ -119,13 +119,14 @@ final class AppLink extends Link {
       ReferenceCountUtil.release(message);
       // The parser's message may quote a header, so only its kind is told.
       String kind = ((HttpObject) message).decoderResult().cause().getClass().getSimpleName();
-      relay.fail(Code.UPSTREAM_UNREACHABLE, "the app sent invalid HTTP (" + kind + ")");
+      relay.fail(RefusalCode.UPSTREAM_UNREACHABLE, "the app sent invalid HTTP (" + kind + ")");
     } else if (!(message instanceof DefaultHttpResponse head)) {
       relay.fromApp((HttpContent) message);
     } else if (head.status().code() < 100
         || head.status().code() > 999
         || !HopHeaders.hasPlainFraming(head.headers())) {
-      relay.fail(Code.UPSTREAM_UNREACHABLE, "the app sent an unknown status or transfer coding");
+      relay.fail(
+          RefusalCode.UPSTREAM_UNREACHABLE, "the app sent an unknown status or transfer coding");
     } else {
       relay.fromApp(head);
     }

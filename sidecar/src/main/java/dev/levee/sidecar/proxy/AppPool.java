@@ -1,6 +1,6 @@
 package dev.levee.sidecar.proxy;
 
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import io.vertx.core.Future;
 import java.util.ArrayDeque;
 import java.util.Iterator;
@@ -40,7 +40,8 @@ final class AppPool {
       waiting.add(relay);
     } else {
       relay.fail(
-          Code.OVERLOADED, "proxy.max_upstream_connections and proxy.max_waiting are reached");
+          RefusalCode.OVERLOADED,
+          "proxy.max_upstream_connections and proxy.max_waiting are reached");
     }
   }
 
@@ -69,7 +70,7 @@ final class AppPool {
     dialled.onComplete(
         (link, failure) -> {
           if (failure != null) {
-            relay.fail(Code.UPSTREAM_UNREACHABLE, Dialer.explain(target, failure));
+            relay.fail(RefusalCode.UPSTREAM_UNREACHABLE, Dialer.explain(target, failure));
             vacate();
           } else if (relay.isOver()) {
             takeBack(link, true);

@@ -3,7 +3,7 @@ package dev.levee.sidecar.proxy;
 import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.config.ProxyConfig;
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPipeline;
@@ -134,8 +134,8 @@ final class ClientLink extends Link implements Loop.Timed {
     enter(State.SERVING);
     exchange = new ClientExchange(this, head, overCap);
     if (overCap) {
-      loop().observer().failed(null, Code.OVERLOADED, "proxy.max_connections is reached");
-      exchange.reply(loop().judge().refusal(Code.OVERLOADED));
+      loop().observer().failed(null, RefusalCode.OVERLOADED, "proxy.max_connections is reached");
+      exchange.reply(loop().judge().refusal(RefusalCode.OVERLOADED));
     } else {
       loop().judge().judge(exchange);
     }

@@ -2,8 +2,8 @@ package dev.levee.sidecar.proxy;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.levee.core.http.Code;
 import dev.levee.core.http.Header;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -121,7 +121,7 @@ final class ClientResponse {
   }
 
   /** Ends a response that has begun and cannot be completed, in a way that the client notices. */
-  void breakOff(Code code) {
+  void breakOff(RefusalCode code) {
     if (isGrpc()) {
       end(Grpc.status(code));
     } else {

@@ -1,7 +1,7 @@
 package dev.levee.sidecar.proxy;
 
-import dev.levee.core.http.Code;
 import dev.levee.core.http.Header;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -34,7 +34,7 @@ final class Grpc {
     return fields;
   }
 
-  static Fields status(Code code) {
+  static Fields status(RefusalCode code) {
     String status =
         switch (code.status()) {
           case 400 -> "3"; // INVALID_ARGUMENT

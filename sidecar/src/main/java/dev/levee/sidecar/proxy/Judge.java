@@ -1,6 +1,6 @@
 package dev.levee.sidecar.proxy;
 
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import dev.levee.core.verdict.Exchange;
 
@@ -12,5 +12,5 @@ public interface Judge {
   void judge(Exchange exchange);
 
   /** What to answer when the proxy itself turns a request away. */
-  Reply refusal(Code code);
+  Reply refusal(RefusalCode code);
 }

@@ -1,6 +1,6 @@
 package dev.levee.sidecar.proxy;
 
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Request;
 import dev.levee.core.net.Address;
 import dev.levee.core.verdict.Verdict;
@@ -18,7 +18,7 @@ public interface ProxyObserver {
   void answered(@Nullable String tier, int status, long upstreamNanos);
 
   /** A request could not be passed on, or the app gave no answer or broke off in the middle. */
-  void failed(@Nullable String tier, Code code, String cause);
+  void failed(@Nullable String tier, RefusalCode code, String cause);
 
   /** A request was malformed, too large or too slow. */
   void rejected(Address peer, int status, String reason);

@@ -3,7 +3,7 @@ package dev.levee.sidecar.proxy;
 import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.config.ProxyConfig;
-import dev.levee.core.http.Code;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import dev.levee.core.verdict.Verdict;
 import io.netty.handler.codec.http.HttpContent;
@@ -196,7 +196,7 @@ final class Relay {
 
   private void switchProtocols(HttpResponse answer) {
     if (upgrade == null) {
-      fail(Code.UPSTREAM_UNREACHABLE, "the app switched protocols unasked");
+      fail(RefusalCode.UPSTREAM_UNREACHABLE, "the app switched protocols unasked");
       return;
     }
     stage = Stage.TUNNEL;
@@ -243,11 +243,11 @@ final class Relay {
       returnApp(false);
       start();
     } else {
-      fail(Code.UPSTREAM_UNREACHABLE, cause);
+      fail(RefusalCode.UPSTREAM_UNREACHABLE, cause);
     }
   }
 
-  void fail(Code code, String cause) {
+  void fail(RefusalCode code, String cause) {
     if (isOver()) {
       return;
     }
@@ -299,7 +299,9 @@ final class Relay {
     if (app == null) {
       // The dialer times its own work.
       if (stage == Stage.QUEUED && quiet >= config.connectTimeoutMillis()) {
-        fail(Code.OVERLOADED, "no connection to the app came free within proxy.connect_timeout");
+        fail(
+            RefusalCode.OVERLOADED,
+            "no connection to the app came free within proxy.connect_timeout");
       }
     } else if (!client.writable()) {
       if (quiet >= config.bodyTimeoutMillis()) {
@@ -311,14 +313,14 @@ final class Relay {
       }
     } else if (response.hasBegun() || response.isGrpc()) {
       if (quiet >= config.streamTimeoutMillis()) {
-        fail(Code.UPSTREAM_TIMEOUT, "the app was silent for proxy.stream_timeout");
+        fail(RefusalCode.UPSTREAM_TIMEOUT, "the app was silent for proxy.stream_timeout");
       }
     } else if (!body.isComplete() && app.writable()) {
       if (quiet >= config.bodyTimeoutMillis()) {
         client.reject(Rejection.SLOW_BODY);
       }
     } else if (quiet >= config.responseTimeoutMillis()) {
-      fail(Code.UPSTREAM_TIMEOUT, "the app did not answer within proxy.response_timeout");
+      fail(RefusalCode.UPSTREAM_TIMEOUT, "the app did not answer within proxy.response_timeout");
     }
   }
 }

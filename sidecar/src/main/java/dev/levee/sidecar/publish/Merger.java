@@ -1,7 +1,7 @@
 package dev.levee.sidecar.publish;
 
 import dev.levee.core.event.Event;
-import dev.levee.core.event.Visit;
+import dev.levee.core.event.RequestSummary;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -22,7 +22,7 @@ final class Merger {
 
   private static final String VARIOUS = "*";
 
-  private record Kind(Visit visit, Event.Detail detail) {}
+  private record Kind(RequestSummary visit, Event.Detail detail) {}
 
   private static final class Repeats {
     long count;
@@ -42,7 +42,7 @@ final class Merger {
 
   void add(Event event) {
     byClient.compute(
-        event.visit().client(),
+        event.request().client(),
         (client, known) -> add(event, known == null ? new HashMap<>(4) : known));
   }
 
@@ -53,7 +53,7 @@ final class Merger {
   }
 
   private @Nullable Map<Kind, Repeats> add(Event event, Map<Kind, Repeats> known) {
-    Kind kind = new Kind(event.visit(), event.detail());
+    Kind kind = new Kind(event.request(), event.detail());
     Repeats repeats = known.get(kind);
     if (repeats == null && known.size() >= KINDS_PER_CLIENT) {
       kind = blurred(kind);
@@ -85,14 +85,14 @@ final class Merger {
   }
 
   private static Kind blurred(Kind kind) {
-    Visit visit = kind.visit();
+    RequestSummary request = kind.visit();
     return new Kind(
-        new Visit(
-            visit.service(),
-            visit.client(),
-            visit.address(),
-            visit.spared(),
-            visit.tier(),
+        new RequestSummary(
+            request.service(),
+            request.client(),
+            request.address(),
+            request.neverBlock(),
+            request.tier(),
             VARIOUS,
             VARIOUS),
         kind.detail() instanceof Event.LoginAttempted login

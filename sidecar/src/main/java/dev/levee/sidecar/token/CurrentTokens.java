@@ -3,7 +3,7 @@ package dev.levee.sidecar.token;
 import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.client.JwtConfig;
-import dev.levee.core.client.Tokens;
+import dev.levee.core.client.JwtVerifier;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -46,7 +46,7 @@ public final class CurrentTokens implements AutoCloseable {
    *
    * @return succeeds when a new key set has been tried, or has had two seconds
    */
-  public Future<Tokens> follow(@Nullable JwtConfig config) {
+  public Future<JwtVerifier> follow(@Nullable JwtConfig config) {
     TokenVerifier current = verifier;
     if (current != null && current.config().equals(config)) {
       return Future.succeededFuture(current);
@@ -59,7 +59,7 @@ public final class CurrentTokens implements AutoCloseable {
     close();
     verifier = next;
     return next == null
-        ? Future.succeededFuture(Tokens.NONE)
+        ? Future.succeededFuture(JwtVerifier.NONE)
         : next.tried().timeout(PATIENCE_MILLIS, TimeUnit.MILLISECONDS).otherwiseEmpty().map(next);
   }
 

@@ -3,7 +3,7 @@ package dev.levee.sidecar.token;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.levee.core.client.JwtConfig;
-import dev.levee.core.client.Tokens;
+import dev.levee.core.client.JwtVerifier;
 import dev.levee.host.Failure;
 import dev.levee.host.Feed;
 import io.vertx.core.Future;
@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * Checks each token's signature once, and its dates on every request. A request never waits for
  * keys.
  */
-public final class TokenVerifier implements Tokens, AutoCloseable {
+public final class TokenVerifier implements JwtVerifier, AutoCloseable {
   private static final long CACHE_BYTES = 16 << 20;
   private static final long UNKNOWN_KEY_PAUSE_MILLIS = 10_000;
 

@@ -96,7 +96,7 @@ abstract class ProxyRig {
     }
     Document document = Document.of("proxy.yaml", section.toString().replace("=", ": "));
     ProxyConfig config = ProxyConfig.read(document.root());
-    assertThat(document.findings()).isEmpty();
+    assertThat(document.diagnostics()).isEmpty();
     proxy =
         await(
             Proxy.start(

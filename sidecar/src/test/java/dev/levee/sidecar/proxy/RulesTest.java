@@ -2,9 +2,9 @@ package dev.levee.sidecar.proxy;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.levee.core.client.ApiKeyLookup;
+import dev.levee.core.client.JwtVerifier;
 import dev.levee.core.client.KeyedHash;
-import dev.levee.core.client.Keys;
-import dev.levee.core.client.Tokens;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.decision.DecisionTable;
 import dev.levee.core.limit.MemoryStore;
@@ -22,11 +22,11 @@ class RulesTest extends ProxyRig {
     Gate gate =
         new Gate(
             ConfigReader.parse(rules),
-            new Gate.Parts(
+            new Gate.Dependencies(
                 new MemoryStore(clock, 100),
                 new DecisionTable(clock, 100),
-                Keys.NONE,
-                Tokens.NONE,
+                ApiKeyLookup.NONE,
+                JwtVerifier.NONE,
                 new KeyedHash(KeyedHash.randomSecret()),
                 event -> {},
                 clock));

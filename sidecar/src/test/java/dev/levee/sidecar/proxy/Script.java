@@ -1,7 +1,7 @@
 package dev.levee.sidecar.proxy;
 
-import dev.levee.core.http.Code;
 import dev.levee.core.http.Header;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import dev.levee.core.http.Request;
 import dev.levee.core.net.Address;
@@ -40,7 +40,7 @@ final class Script implements Judge, ProxyObserver {
     if (exchange.target().startsWith("/refused")) {
       exchange.decide(
           new Verdict.Refused(
-              Outcome.LIMITED, null, "client", "limit", refusal(Code.RATE_LIMIT_EXCEEDED)));
+              Outcome.LIMITED, null, "client", "limit", refusal(RefusalCode.RATE_LIMIT_EXCEEDED)));
     } else {
       inFlight.incrementAndGet();
       exchange.decide(
@@ -61,7 +61,7 @@ final class Script implements Judge, ProxyObserver {
   }
 
   @Override
-  public Reply refusal(Code code) {
+  public Reply refusal(RefusalCode code) {
     return new Reply(
         code,
         code.status(),
@@ -76,7 +76,7 @@ final class Script implements Judge, ProxyObserver {
   public void answered(String tier, int status, long upstreamNanos) {}
 
   @Override
-  public void failed(String tier, Code code, String cause) {
+  public void failed(String tier, RefusalCode code, String cause) {
     failures.add(code.status() + " " + cause);
   }
 
@@ -118,7 +118,7 @@ final class Script implements Judge, ProxyObserver {
     }
 
     @Override
-    public Reply failed(Code code) {
+    public Reply failed(RefusalCode code) {
       return script.refusal(code);
     }
 

@@ -3,8 +3,8 @@ package dev.levee.sidecar.publish;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.levee.core.event.Event;
-import dev.levee.core.event.Visit;
-import dev.levee.core.http.Code;
+import dev.levee.core.event.RequestSummary;
+import dev.levee.core.http.RefusalCode;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -18,8 +18,8 @@ class MergerTest {
   static Event refusal(String client, String path) {
     return new Event(
         1_800_000_000_000L,
-        new Visit("shop", client, client, false, null, "GET", path),
-        new Event.LimitReached("all", Code.RATE_LIMIT_EXCEEDED, Event.Cause.CLIENT),
+        new RequestSummary("shop", client, client, false, null, "GET", path),
+        new Event.LimitReached("all", RefusalCode.RATE_LIMIT_EXCEEDED, Event.Cause.CLIENT),
         1);
   }
 

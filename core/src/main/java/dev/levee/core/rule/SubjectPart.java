@@ -1,0 +1,122 @@
+package dev.levee.core.rule;
+
+import dev.levee.core.client.KeyedHash;
+import dev.levee.core.yaml.Suggestions;
+import java.text.Normalizer;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Pattern;
+
+/**
+ * One thing that a limit counts by.
+ *
+ * @param name of the header, field, parameter or claim; empty for the other kinds
+ */
+public record SubjectPart(Kind kind, String name) {
+  private static final Pattern SAFE = Pattern.compile("[A-Za-z0-9_.-]{1,40}");
+  private static final Map<String, Kind> KINDS = kinds();
+
+  /** The kinds from {@link #HEADER} on take a name. */
+  public enum Kind {
+    IP,
+    SUBNET,
+    API_KEY,
+    USER,
+    ROLE,
+    ORG,
+    PATH,
+    GLOBAL,
+    HEADER,
+    QUERY,
+    COOKIE,
+    /**
+     * Written {@code json.}, {@code form.} or {@code body.}: a client could switch between them.
+     */
+    BODY,
+    PARAM,
+    CLAIM;
+
+    boolean named() {
+      return compareTo(HEADER) >= 0;
+    }
+  }
+
+  /** Throws {@link IllegalArgumentException} with a message for the user. */
+  public static SubjectPart parse(String text) {
+    int dot = text.indexOf('.');
+    String word = Suggestions.plain(dot < 0 ? text : text.substring(0, dot));
+    String name = dot < 0 ? "" : text.substring(dot + 1).strip();
+    Kind kind = KINDS.get(word);
+    if (kind == null) {
+      throw new IllegalArgumentException(
+          "unknown subject '"
+              + text
+              + "'; "
+              + Suggestions.advice(word, dot < 0 ? forms() : KINDS.keySet()));
+    }
+    if (kind.named() == name.isEmpty()) {
+      throw new IllegalArgumentException(
+          kind.named()
+              ? "'" + text + "' needs a name; write it like " + word + ".NAME"
+              : "'" + word + "' takes no name; write just " + word);
+    }
+    return new SubjectPart(
+        kind, kind == Kind.COOKIE || kind == Kind.CLAIM ? name : name.toLowerCase(Locale.ROOT));
+  }
+
+  /** Whether the text starts with the word for a kind. */
+  static boolean begins(String text) {
+    return KINDS.containsKey(Suggestions.plain(text.split("[.+,\\s]", 2)[0]));
+  }
+
+  private static Map<String, Kind> kinds() {
+    Map<String, Kind> kinds = new LinkedHashMap<>();
+    for (Kind kind : Kind.values()) {
+      kinds.put(Suggestions.plain(kind.name()), kind);
+    }
+    kinds.put("json", Kind.BODY);
+    kinds.put("form", Kind.BODY);
+    return kinds;
+  }
+
+  private static List<String> forms() {
+    return KINDS.entrySet().stream()
+        .map(entry -> entry.getKey() + (entry.getValue().named() ? ".NAME" : ""))
+        .toList();
+  }
+
+  /** Whether clients that have nothing to do with each other meet in one of its values. */
+  boolean shared() {
+    return switch (kind) {
+      case GLOBAL, ROLE, ORG, PATH, PARAM, CLAIM -> true;
+      default -> false;
+    };
+  }
+
+  /** What stands for a value in stores and events: the value itself only where it is no secret. */
+  public String storeKey(String value, KeyedHash hash) {
+    return switch (kind) {
+      case ROLE, ORG -> this + ":" + (SAFE.matcher(value).matches() ? value : hash.of(value));
+      case BODY -> hash.of(folded(value));
+      default -> hash.of(value);
+    };
+  }
+
+  /** Apps take an account name whatever its case, its width or the space around it. */
+  static String folded(String account) {
+    return Normalizer.normalize(account, Normalizer.Form.NFKC)
+        .strip()
+        .trim()
+        .toUpperCase(Locale.ROOT)
+        .toLowerCase(Locale.ROOT);
+  }
+
+  /** Part of the names in Redis, so it must stay as it is. */
+  @Override
+  public String toString() {
+    return (kind == Kind.BODY ? "json" : Suggestions.plain(kind.name()))
+        + (name.isEmpty() ? "" : "." + name);
+  }
+}

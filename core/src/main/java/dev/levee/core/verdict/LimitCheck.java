@@ -1,0 +1,53 @@
+package dev.levee.core.verdict;
+
+import dev.levee.core.event.Event;
+import dev.levee.core.limit.Charge;
+import dev.levee.core.limit.CounterState;
+import dev.levee.core.respond.LimitStatus;
+import dev.levee.core.rule.Allowance;
+import dev.levee.core.rule.Limit;
+
+/**
+ * What one limit asks of one request.
+ *
+ * @param grant what is allowed now
+ * @param usualRoom the capacity if no tightening were in force
+ */
+record LimitCheck(Limit limit, Allowance grant, Charge charge, long usualRoom) {
+  boolean sameUsage(LimitCheck other) {
+    return charge.counter().id().equals(other.charge.counter().id())
+        && charge.subject().equals(other.charge.subject());
+  }
+
+  Event.Cause cause(CounterState reading) {
+    if (limit.shared()) {
+      return Event.Cause.SHARED;
+    }
+    // A leaky bucket has the same room at any pace, so its amount tells.
+    boolean tightened = grant.capacity() < usualRoom;
+    return tightened && (grant.leaky() || reading.used() + charge.cost() <= usualRoom)
+        ? Event.Cause.TIGHTENING
+        : Event.Cause.CLIENT;
+  }
+
+  /**
+   * @param change what was given back or taken after the reading
+   */
+  LimitStatus standing(CounterState reading, long change, long nowMillis) {
+    long used = Math.max(0, reading.used() + change);
+    boolean violated = !reading.fits();
+    long remaining =
+        violated && (reading.penaltyMillis() > 0 || charge.cost() == 1)
+            ? 0
+            : Math.max(0, charge.capacity() - used);
+    return new LimitStatus(
+        grant.terms(),
+        violated,
+        used,
+        remaining,
+        charge.cost(),
+        violated ? Math.max(1, reading.waitMillis()) : reading.resetMillis(),
+        reading.penaltyMillis(),
+        nowMillis);
+  }
+}

@@ -1,0 +1,223 @@
+package dev.levee.core.verdict;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.levee.core.event.Event;
+import dev.levee.core.http.RefusalCode;
+import dev.levee.core.limit.Charge;
+import dev.levee.core.limit.ChargeResult;
+import dev.levee.core.limit.CounterState;
+import dev.levee.core.respond.LimitStatus;
+import dev.levee.core.respond.Refusal;
+import dev.levee.core.rule.Allowance;
+import dev.levee.core.rule.Limit;
+import dev.levee.core.rule.Tier;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.ToLongFunction;
+import java.util.stream.IntStream;
+
+/**
+ * All that a request must pay, and what the store said of it.
+ *
+ * @param receipt has a reading for each item, once the store has been asked
+ */
+record LimitChecks(List<LimitCheck> all, ChargeResult receipt) {
+  private static final ChargeResult UNASKED =
+      new ChargeResult(ChargeResult.Status.UNCHECKED, List.of(), 0);
+
+  static final LimitChecks EMPTY = new LimitChecks(List.of(), UNASKED);
+
+  /** A preflight meets only the service-wide rates, so that it cannot be a free way to flood. */
+  static LimitChecks of(RequestContext context) {
+    List<LimitCheck> items = new ArrayList<>(4);
+    for (Tier tier : context.preflight() ? context.state().untiered() : context.tiers()) {
+      boolean tightens = tier.name() != null && !context.facts().client().verified();
+      double factor =
+          tightens
+              ? context
+                  .dependencies()
+                  .decisions()
+                  .factor(requireNonNull(tier.name()), context.startMillis())
+              : 1;
+      for (Limit limit : tier.limits()) {
+        add(items, context, limit, tier.costOn(limit, true), factor);
+      }
+      double inheritedFactor = factor < 1 && !tier.hasRateToTighten() ? factor : 1;
+      for (Limit limit : tier.inherited()) {
+        if (!context.preflight() || limit.code() == RefusalCode.RATE_LIMIT_EXCEEDED) {
+          add(items, context, limit, tier.costOn(limit, false), inheritedFactor);
+        }
+      }
+    }
+    return new LimitChecks(items, UNASKED);
+  }
+
+  private static void add(
+      List<LimitCheck> items, RequestContext context, Limit limit, long cost, double factor) {
+    Allowance usual =
+        cost > 0 && limit.appliesTo(context.facts())
+            ? limit.grantFor(context.facts().client(), context.startMillis())
+            : null;
+    if (usual == null) {
+      return;
+    }
+    Allowance allowance = factor < 1 && limit.tightens() ? usual.tightened(factor, cost) : usual;
+    String member =
+        limit.distinct() == null ? null : member(limit.distinct().storeKeys(context), context);
+    for (String subject : limit.per().storeKeys(context)) {
+      Charge charge =
+          new Charge(
+              allowance.counter(),
+              subject,
+              allowance.amount(),
+              allowance.room(cost),
+              cost,
+              member,
+              limit.chargesLate());
+      merge(items, new LimitCheck(limit, allowance, charge, usual.capacity()));
+    }
+  }
+
+  private static String member(List<String> tokens, RequestContext context) {
+    return tokens.size() == 1 ? tokens.get(0) : context.hash().of(String.join(" ", tokens));
+  }
+
+  /** An ambiguous path can meet one counter through two tiers. The dearer reading stands. */
+  private static void merge(List<LimitCheck> items, LimitCheck check) {
+    for (int i = 0; i < items.size(); i++) {
+      Charge other = items.get(i).charge();
+      if (items.get(i).sameUsage(check)) {
+        if ((double) check.charge().cost() * other.amount()
+            > (double) other.cost() * check.charge().amount()) {
+          items.set(i, check);
+        }
+        return;
+      }
+    }
+    items.add(check);
+  }
+
+  boolean isEmpty() {
+    return all.isEmpty();
+  }
+
+  List<Charge> charges() {
+    if (all.size() == 1) {
+      return List.of(all.get(0).charge());
+    }
+    List<Charge> charges = new ArrayList<>(all.size());
+    all.forEach(check -> charges.add(check.charge()));
+    return charges;
+  }
+
+  LimitChecks answered(ChargeResult answer) {
+    return new LimitChecks(all, answer);
+  }
+
+  ChargeResult.Status status() {
+    return receipt.status();
+  }
+
+  CounterState reading(int index) {
+    return receipt.states().get(index);
+  }
+
+  /** Whether this item is a reason that the request was refused. */
+  boolean refuses(int index) {
+    return !reading(index).fits() && !all.get(index).limit().shadow();
+  }
+
+  boolean violates(Limit limit) {
+    return IntStream.range(0, all.size())
+        .anyMatch(i -> refuses(i) && all.get(i).limit().name().equals(limit.name()));
+  }
+
+  void reportShadows(RequestContext context) {
+    for (int i = 0; i < all.size(); i++) {
+      Limit limit = all.get(i).limit();
+      if (limit.shadow() && !reading(i).fits()) {
+        context.report(new Event.LimitReached(limit.name(), limit.code(), Event.Cause.SHADOW));
+      }
+    }
+  }
+
+  /** One event for a refusal, however many limits agree: one that is evidence, if there is any. */
+  Event.LimitReached reached() {
+    int chosen = decisive();
+    for (int i = 0;
+        i < all.size() && all.get(chosen).cause(reading(chosen)) != Event.Cause.CLIENT;
+        i++) {
+      if (refuses(i) && all.get(i).cause(reading(i)) == Event.Cause.CLIENT) {
+        chosen = i;
+      }
+    }
+    LimitCheck check = all.get(chosen);
+    return new Event.LimitReached(
+        check.limit().name(), check.limit().code(), check.cause(reading(chosen)));
+  }
+
+  /** The wait is the longest of them all, so that a client that keeps to it is admitted. */
+  Refusal refusal() {
+    int index = decisive();
+    LimitCheck check = all.get(index);
+    List<LimitStatus> standings = statuses(unused -> 0);
+    return new Refusal(
+        check.limit().code(),
+        standings.get(0).resetMillis(),
+        standings,
+        check.standing(reading(index), 0, receipt.nowMillis()));
+  }
+
+  /** The item that names the refusal: a quota before any other, then the longest wait. */
+  int decisive() {
+    int chosen = -1;
+    for (int i = 0; i < all.size(); i++) {
+      if (refuses(i)
+          && (chosen < 0
+              || (isQuota(i) == isQuota(chosen)
+                  ? reading(i).waitMillis() > reading(chosen).waitMillis()
+                  : isQuota(i)))) {
+        chosen = i;
+      }
+    }
+    return chosen;
+  }
+
+  private boolean isQuota(int index) {
+    return all.get(index).limit().code() == RefusalCode.QUOTA_EXCEEDED;
+  }
+
+  /**
+   * One for each enforced limit, the nearest to exhaustion first.
+   *
+   * @param change what was given back or taken on an item after its reading
+   */
+  List<LimitStatus> statuses(ToLongFunction<LimitCheck> change) {
+    List<LimitStatus> standings = new ArrayList<>(all.size());
+    for (int i = 0; i < receipt.states().size(); i++) {
+      LimitCheck check = all.get(i);
+      if (!check.limit().shadow()) {
+        standings.add(check.standing(reading(i), change.applyAsLong(check), receipt.nowMillis()));
+      }
+    }
+    if (standings.size() > 1) {
+      standings.sort(LimitStatus::byNearness);
+      for (int i = standings.size() - 1; i > 0; i--) {
+        if (namedBefore(standings, i)) {
+          standings.remove(i);
+        }
+      }
+    }
+    return standings;
+  }
+
+  private static boolean namedBefore(List<LimitStatus> standings, int index) {
+    for (int i = 0; i < index; i++) {
+      if (standings.get(i).terms().name().equals(standings.get(index).terms().name())) {
+        return true;
+      }
+    }
+    return false;
+  }
+}

@@ -1,0 +1,136 @@
+package dev.levee.core.verdict;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.levee.core.client.ApiKeyLookup;
+import dev.levee.core.client.Client;
+import dev.levee.core.client.JwtVerifier;
+import dev.levee.core.client.KeyedHash;
+import dev.levee.core.config.Config;
+import dev.levee.core.decision.DecisionTable;
+import dev.levee.core.http.NormalizedPath;
+import dev.levee.core.http.Request;
+import dev.levee.core.limit.MemoryStore;
+import dev.levee.core.match.RequestAttributes;
+import dev.levee.core.net.Address;
+import dev.levee.core.rule.Allowance;
+import dev.levee.core.rule.Filter;
+import dev.levee.core.rule.Limit;
+import dev.levee.core.rule.Tier;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a request would meet on a pod that has seen no other. The real gate gives the verdict.
+ *
+ * @param path the readings of the path, the likeliest first
+ * @param filters those that match, shadow ones included
+ * @param bans the limits that count it toward a block
+ */
+public record RequestExplanation(
+    Client client,
+    boolean spared,
+    List<String> path,
+    List<Tier> tiers,
+    List<Filter> filters,
+    List<Met> limits,
+    List<Limit> bans,
+    Verdict verdict) {
+
+  /** A limit that applies, with what it allows this client and what the request costs. */
+  public record Met(Limit limit, Allowance grant, String subject, long cost) {}
+
+  public static RequestExplanation of(
+      Config config, Request request, byte[] body, JwtVerifier tokens, InstantSource clock) {
+    KeyedHash hash =
+        new KeyedHash(requireNonNullElse(config.rules().clients().hashSecret(), "explain"));
+    Gate gate =
+        new Gate(
+            config,
+            new Gate.Dependencies(
+                new MemoryStore(clock, 10_000),
+                new DecisionTable(clock, 100),
+                ApiKeyLookup.NONE,
+                tokens,
+                hash,
+                event -> {},
+                clock));
+    Trial trial = new Trial(request, body);
+    RequestContext context = gate.open(trial);
+    trial.readBody(config.rules().maxBodyBytes(), context::withBody);
+    gate.judge(trial);
+    RequestAttributes facts = context.facts();
+    return new RequestExplanation(
+        facts.client(),
+        context.neverBlock(),
+        facts.target().routes().stream().map(NormalizedPath::text).toList(),
+        context.tiers().stream().filter(tier -> tier.name() != null).toList(),
+        config.rules().filters().stream().filter(filter -> filter.catches(facts)).toList(),
+        LimitChecks.of(context).all().stream()
+            .map(
+                check ->
+                    new Met(
+                        check.limit(),
+                        check.grant(),
+                        check.charge().subject(),
+                        check.charge().cost()))
+            .toList(),
+        BlockCheck.blockAfterLimits(context, limit -> true),
+        requireNonNull(trial.verdict, "a first request never waits"));
+  }
+
+  private static final class Trial implements Exchange {
+    private final Request request;
+    private final byte[] body;
+    private @Nullable Verdict verdict;
+
+    Trial(Request request, byte[] body) {
+      this.request = request;
+      this.body = body;
+    }
+
+    @Override
+    public String method() {
+      return request.method();
+    }
+
+    @Override
+    public String target() {
+      return request.target();
+    }
+
+    @Override
+    public Address peer() {
+      return request.peer();
+    }
+
+    @Override
+    public @Nullable String header(String name) {
+      return request.header(name);
+    }
+
+    @Override
+    public List<String> headers(String name) {
+      return request.headers(name);
+    }
+
+    @Override
+    public void readBody(int maxBytes, Consumer<byte @Nullable []> done) {
+      done.accept(body.length > maxBytes ? null : body);
+    }
+
+    @Override
+    public void after(long delayMillis, Runnable task) {}
+
+    @Override
+    public void onLeave(Runnable task) {}
+
+    @Override
+    public void decide(Verdict given) {
+      verdict = given;
+    }
+  }
+}
