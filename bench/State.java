@@ -15,7 +15,7 @@ import dev.levee.embedded.EmbeddedRedis;
 import dev.levee.embedded.Folders;
 import dev.levee.embedded.Loopback;
 import dev.levee.store.SharedStore;
-import dev.levee.store.StoreObserver;
+import dev.levee.store.connection.StoreObserver;
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
 import io.vertx.redis.client.Command;

@@ -3,7 +3,7 @@ import dev.levee.core.config.ConfigReader;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.net.Address;
 import dev.levee.store.SharedStore;
-import dev.levee.store.StoreObserver;
+import dev.levee.store.connection.StoreObserver;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import java.nio.file.Files;

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.DecisionTable;
 import dev.levee.core.yaml.Suggestions;
-import dev.levee.store.StoreObserver;
+import dev.levee.store.connection.StoreObserver;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;

@@ -19,7 +19,7 @@ import dev.levee.fixture.Wait;
 import dev.levee.host.Futures;
 import dev.levee.host.Lifetime;
 import dev.levee.store.SharedStore;
-import dev.levee.store.StoreObserver;
+import dev.levee.store.connection.StoreObserver;
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
 import io.vertx.core.json.JsonObject;

@@ -4,7 +4,7 @@ import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.DecisionTable;
 import dev.levee.core.limit.MemoryStore;
 import dev.levee.sidecar.observe.Histograms;
-import dev.levee.store.StoreObserver;
+import dev.levee.store.connection.StoreObserver;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;

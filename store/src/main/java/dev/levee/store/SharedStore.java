@@ -5,6 +5,20 @@ import dev.levee.core.config.MemoryConfig;
 import dev.levee.core.config.RedisConfig;
 import dev.levee.core.limit.LimitStore;
 import dev.levee.core.limit.MemoryStore;
+import dev.levee.store.connection.ControlConnections;
+import dev.levee.store.connection.Health;
+import dev.levee.store.connection.KeyLayout;
+import dev.levee.store.connection.LuaScript;
+import dev.levee.store.connection.SlotMap;
+import dev.levee.store.connection.StoreContext;
+import dev.levee.store.connection.StoreEventLoop;
+import dev.levee.store.connection.StoreObserver;
+import dev.levee.store.connection.TimeSource;
+import dev.levee.store.connection.TopologyRefresher;
+import dev.levee.store.decision.SharedDecisions;
+import dev.levee.store.key.SharedKeys;
+import dev.levee.store.usage.Fallback;
+import dev.levee.store.usage.RedisLimits;
 import io.netty.channel.EventLoop;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
@@ -23,14 +37,14 @@ public final class SharedStore {
   private static final long TEND_MILLIS = 1000;
   private static final long PATIENCE_MILLIS = 3000;
 
-  private final Loop loop;
-  private final Site site;
-  private final Control control;
+  private final StoreEventLoop loop;
+  private final StoreContext context;
+  private final ControlConnections control;
   private final Fallback fallback;
   private final SharedDecisions decisions;
   private final SharedKeys keys;
-  private final Traffic traffic;
-  private final Script secretScript;
+  private final TrafficCounts traffic;
+  private final LuaScript secretScript;
   private final Map<EventLoop, RedisLimits> limits = new ConcurrentHashMap<>();
 
   private volatile @Nullable KeyedHash hash;
@@ -42,17 +56,19 @@ public final class SharedStore {
       String service,
       MemoryConfig memory,
       StoreObserver observer,
-      Timing timing) {
-    loop = new Loop(vertx, Loop.current(vertx));
+      TimeSource timing) {
+    loop = new StoreEventLoop(vertx, StoreEventLoop.current(vertx));
     Health health = new Health(config, observer);
     KeyLayout layout = new KeyLayout(config.prefix(), service);
-    site = new Site(config, layout, new Locator(loop, config, health), health, observer, timing);
-    control = new Control(loop, site);
-    fallback = new Fallback(site, memory.maxSubjects());
-    decisions = new SharedDecisions(control, site, memory.maxDecisions());
-    keys = new SharedKeys(control, site);
-    traffic = new Traffic(control, site);
-    secretScript = site.script("secret");
+    context =
+        new StoreContext(
+            config, layout, new TopologyRefresher(loop, config, health), health, observer, timing);
+    control = new ControlConnections(loop, context);
+    fallback = new Fallback(context, memory.maxSubjects());
+    decisions = new SharedDecisions(control, context, memory.maxDecisions());
+    keys = new SharedKeys(control, context);
+    traffic = new TrafficCounts(control, context);
+    secretScript = context.script("secret");
     control.onHint("secret", this::agreeOnSecret);
     loop.later(this::tendForever);
   }
@@ -64,7 +80,7 @@ public final class SharedStore {
       String service,
       MemoryConfig memory,
       StoreObserver observer) {
-    return new SharedStore(vertx, config, service, memory, observer, Timing.real());
+    return new SharedStore(vertx, config, service, memory, observer, TimeSource.real());
   }
 
   /**
@@ -72,9 +88,10 @@ public final class SharedStore {
    */
   public LimitStore limits() {
     return limits.computeIfAbsent(
-        Loop.current(loop.vertx()),
+        StoreEventLoop.current(loop.vertx()),
         thread -> {
-          RedisLimits made = new RedisLimits(new Loop(loop.vertx(), thread), site, fallback);
+          RedisLimits made =
+              new RedisLimits(new StoreEventLoop(loop.vertx(), thread), context, fallback);
           made.tend();
           return made;
         });
@@ -88,7 +105,7 @@ public final class SharedStore {
     return keys;
   }
 
-  public Traffic traffic() {
+  public TrafficCounts traffic() {
     return traffic;
   }
 
@@ -105,7 +122,7 @@ public final class SharedStore {
 
   /** Whether some connection that is needed is down. */
   public boolean degraded() {
-    return site.health().degraded();
+    return context.health().degraded();
   }
 
   /**
@@ -113,7 +130,7 @@ public final class SharedStore {
    * read, or after three seconds. Requests that wait for this are counted in Redis from the first.
    */
   public Future<Void> settled() {
-    return patiently(site.locator().refresh().compose(ignored -> loop.submit(this::tend)));
+    return patiently(context.topology().refresh().compose(ignored -> loop.submit(this::tend)));
   }
 
   /** Sends what is still waiting, for three seconds at most, and closes the connections. */
@@ -126,8 +143,8 @@ public final class SharedStore {
             ignored ->
                 loop.submit(
                     () -> {
-                      site.health().close();
-                      site.locator().close();
+                      context.health().close();
+                      context.topology().close();
                       control.close();
                       return Future.succeededFuture();
                     }));
@@ -137,13 +154,14 @@ public final class SharedStore {
     if (!closed) {
       loop.after(TEND_MILLIS, this::tendForever);
       // A slow informant must not hold up the chores, nor a new map wait for the next round.
-      SlotMap before = site.locator().map();
+      SlotMap before = context.topology().map();
       tend();
-      site.locator()
+      context
+          .topology()
           .refresh()
           .onSuccess(
               ignored -> {
-                if (!closed && !site.locator().map().equals(before)) {
+                if (!closed && !context.topology().map().equals(before)) {
                   loop.later(this::tend);
                 }
               });
@@ -164,7 +182,7 @@ public final class SharedStore {
       return Future.succeededFuture();
     }
     return control
-        .call(secretScript, List.of(site.layout().secret()), List.of(shared.secret()))
+        .call(secretScript, List.of(context.layout().secret()), List.of(shared.secret()))
         .onSuccess(secret -> shared.rekey(secret.toString()));
   }
 

@@ -12,6 +12,7 @@ import dev.levee.core.limit.CounterState;
 import dev.levee.fixture.LogCapture;
 import dev.levee.fixture.TestRedis;
 import dev.levee.fixture.Wait;
+import dev.levee.store.connection.KeyLayout;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;

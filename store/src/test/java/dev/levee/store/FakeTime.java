@@ -1,6 +1,7 @@
 package dev.levee.store;
 
 import dev.levee.fixture.TestRedis;
+import dev.levee.store.connection.TimeSource;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.UUID;
@@ -46,8 +47,8 @@ final class FakeTime implements InstantSource {
     micros = to;
   }
 
-  Timing timing(long refusalMillis) {
-    return new Timing(
+  TimeSource timing(long refusalMillis) {
+    return new TimeSource(
         this,
         "local micros = redis.call('GET', '"
             + key

@@ -13,6 +13,7 @@ import dev.levee.fixture.LogCapture;
 import dev.levee.fixture.Ports;
 import dev.levee.fixture.TestRedis;
 import dev.levee.fixture.Wait;
+import dev.levee.store.connection.StoreUnavailable;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

@@ -8,6 +8,8 @@ import dev.levee.core.net.Address;
 import dev.levee.core.yaml.Document;
 import dev.levee.fixture.TestRedis;
 import dev.levee.fixture.Wait;
+import dev.levee.store.connection.StoreObserver;
+import dev.levee.store.connection.TimeSource;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.Vertx;
@@ -106,11 +108,11 @@ final class Pods implements AfterEachCallback {
   }
 
   Pod open(RedisConfig config) {
-    return open(config, MemoryConfig.DEFAULT, Timing.real());
+    return open(config, MemoryConfig.DEFAULT, TimeSource.real());
   }
 
   /** Each on the next event loop. */
-  Pod open(RedisConfig config, MemoryConfig memory, Timing timing) {
+  Pod open(RedisConfig config, MemoryConfig memory, TimeSource timing) {
     Pod pod = new Pod();
     Promise<Void> settled = Promise.promise();
     ((io.vertx.core.internal.VertxInternal) VERTX)

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.levee.core.config.MemoryConfig;
 import dev.levee.fixture.TestRedis;
+import dev.levee.store.connection.TimeSource;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
@@ -18,7 +19,7 @@ class RedisContractTest extends LimitStoreContract {
         pods.open(
             Pods.config(TestRedis.shared()),
             MemoryConfig.DEFAULT,
-            time.timing(Timing.REFUSAL_MILLIS));
+            time.timing(TimeSource.REFUSAL_MILLIS));
     return pod.limits;
   }
 

@@ -16,6 +16,8 @@ import dev.levee.core.limit.CounterState;
 import dev.levee.core.limit.LimitStore;
 import dev.levee.fixture.LogCapture;
 import dev.levee.fixture.TestRedis;
+import dev.levee.store.connection.TimeSource;
+import dev.levee.store.usage.Leases;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.time.ZoneOffset;
@@ -181,9 +183,9 @@ class RedisLimitsTest {
 
   @Test
   void timeIsRedissWhateverThePodsClockSays() {
-    Timing real = Timing.real();
-    Timing wrong =
-        new Timing(InstantSource.offset(real.clock(), Duration.ofDays(-400)), real.lua(), 0);
+    TimeSource real = TimeSource.real();
+    TimeSource wrong =
+        new TimeSource(InstantSource.offset(real.clock(), Duration.ofDays(-400)), real.lua(), 0);
     Limits limits = pods.open(Pods.config(redis), MemoryConfig.DEFAULT, wrong).limits;
     Algorithm.Calendar day = new Algorithm.Calendar(Algorithm.Period.DAY, ZoneOffset.UTC, 1);
 
@@ -235,6 +237,7 @@ class RedisLimitsTest {
   }
 
   private Pods.Pod onFakeTime() {
-    return pods.open(Pods.config(redis), MemoryConfig.DEFAULT, time.timing(Timing.REFUSAL_MILLIS));
+    return pods.open(
+        Pods.config(redis), MemoryConfig.DEFAULT, time.timing(TimeSource.REFUSAL_MILLIS));
   }
 }

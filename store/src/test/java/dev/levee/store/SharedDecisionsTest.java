@@ -12,6 +12,8 @@ import dev.levee.core.decision.Decision;
 import dev.levee.core.net.Address;
 import dev.levee.fixture.TestRedis;
 import dev.levee.fixture.Wait;
+import dev.levee.store.connection.TimeSource;
+import dev.levee.store.decision.SharedDecisions;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -123,7 +125,7 @@ class SharedDecisionsTest {
 
   @Test
   void manyBlocksAreReadInPagesAndCapped() {
-    Pods.Pod pod = pods.open(Pods.config(redis), new MemoryConfig(1000, 1500), Timing.real());
+    Pods.Pod pod = pods.open(Pods.config(redis), new MemoryConfig(1000, 1500), TimeSource.real());
     long now = System.currentTimeMillis();
     await(
         pod.store

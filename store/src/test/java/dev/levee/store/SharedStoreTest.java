@@ -10,6 +10,8 @@ import dev.levee.core.config.MemoryConfig;
 import dev.levee.fixture.LogCapture;
 import dev.levee.fixture.TestRedis;
 import dev.levee.fixture.Wait;
+import dev.levee.store.key.KeyRecord;
+import dev.levee.store.key.SharedKeys;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -97,13 +99,13 @@ class SharedStoreTest {
   @Test
   void trafficIsSummedOverPodsAndOldSecondsAreNotReused() {
     FakeTime time = new FakeTime();
-    Traffic one =
+    TrafficCounts one =
         pods.open(Pods.config(redis), MemoryConfig.DEFAULT, time.timing(0)).store.traffic();
-    Traffic other =
+    TrafficCounts other =
         pods.open(Pods.config(redis), MemoryConfig.DEFAULT, time.timing(0)).store.traffic();
     one.add(99, 99);
     await(one.recent(1));
-    time.advance((Traffic.MAX_SECONDS + 1) * 1000);
+    time.advance((TrafficCounts.MAX_SECONDS + 1) * 1000);
     long second = time.millis() / 1000;
 
     one.add(10, 1);
@@ -113,7 +115,8 @@ class SharedStoreTest {
     time.advance(2000);
 
     assertThat(await(one.recent(2)))
-        .containsExactly(new Traffic.Second(second, 15, 3), new Traffic.Second(second + 1, 0, 0));
+        .containsExactly(
+            new TrafficCounts.Second(second, 15, 3), new TrafficCounts.Second(second + 1, 0, 0));
   }
 
   private SharedStore sharing(TestRedis server, KeyedHash hash) {

@@ -4,6 +4,7 @@ import dev.levee.core.config.RedisConfig;
 import dev.levee.fixture.Ports;
 import dev.levee.fixture.TestRedis;
 import dev.levee.fixture.Wait;
+import dev.levee.store.connection.SlotMap;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;

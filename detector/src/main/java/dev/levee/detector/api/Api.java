@@ -7,7 +7,7 @@ import dev.levee.detector.enforce.History;
 import dev.levee.detector.enforce.Interventions;
 import dev.levee.host.ThrottledLog;
 import dev.levee.store.SharedStore;
-import dev.levee.store.StoreUnavailable;
+import dev.levee.store.connection.StoreUnavailable;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpMethod;

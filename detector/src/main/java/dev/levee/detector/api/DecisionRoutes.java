@@ -7,7 +7,7 @@ import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import dev.levee.core.yaml.Suggestions;
 import dev.levee.detector.enforce.Interventions;
-import dev.levee.store.SharedDecisions;
+import dev.levee.store.decision.SharedDecisions;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;

@@ -4,7 +4,7 @@ import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.KeyReader;
 import dev.levee.core.client.KeyedHash;
 import dev.levee.core.yaml.Suggestions;
-import dev.levee.store.SharedKeys;
+import dev.levee.store.key.SharedKeys;
 import io.vertx.core.Future;
 import io.vertx.core.Promise;
 import io.vertx.core.json.JsonArray;

@@ -8,7 +8,7 @@ import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Node;
 import dev.levee.detector.enforce.History;
 import dev.levee.host.Commands;
-import dev.levee.store.Traffic;
+import dev.levee.store.TrafficCounts;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
@@ -43,7 +43,7 @@ final class Views {
   Future<JsonObject> traffic(Call call) {
     int seconds =
         call.query(
-            query -> query.get("seconds", node -> node.integer(1, Traffic.MAX_SECONDS), 60),
+            query -> query.get("seconds", node -> node.integer(1, TrafficCounts.MAX_SECONDS), 60),
             "seconds");
     return parts
         .store()

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.yaml.Suggestions;
-import dev.levee.store.SharedDecisions;
+import dev.levee.store.decision.SharedDecisions;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.vertx.core.Future;

@@ -4,7 +4,7 @@ import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.DecisionTable;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.detector.topic.Worker;
-import dev.levee.store.SharedDecisions;
+import dev.levee.store.decision.SharedDecisions;
 import io.vertx.core.Future;
 import java.util.ArrayDeque;
 import java.util.ArrayList;

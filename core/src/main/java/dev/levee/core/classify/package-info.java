@@ -1,0 +1,2 @@
+/** Classifies paths and answers, to choose what the detector hears of. */
+package dev.levee.core.classify;

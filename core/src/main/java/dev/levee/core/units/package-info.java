@@ -1,0 +1,2 @@
+/** Amounts, durations, sizes and rates as people write them. */
+package dev.levee.core.units;

@@ -1,0 +1,151 @@
+package dev.levee.store.connection;
+
+import dev.levee.core.net.Endpoint;
+import io.vertx.core.Future;
+import io.vertx.core.Promise;
+import io.vertx.redis.client.Command;
+import io.vertx.redis.client.Request;
+import io.vertx.redis.client.Response;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * One loop's links to the masters. Sends a script to the owner of its slot, and sends it again only
+ * after an answer that says it did not run.
+ */
+public final class SlotRouter {
+  private static final long TRY_AGAIN_MILLIS = 10;
+  private static final int MAX_REDIRECTS = 5;
+
+  private record Call(int slot, LuaScript script, List<String> keys, List<?> arguments) {}
+
+  private final StoreEventLoop loop;
+  private final StoreContext context;
+  private final long timeoutMillis;
+  private final boolean mustWrite;
+  private final PipelinedConnection.Purpose purpose;
+  private final Map<Endpoint, PipelinedConnection> links = new HashMap<>();
+  private boolean closed;
+
+  /**
+   * @param mustWrite whether a full Redis is an outage; if not, only the write fails
+   */
+  public SlotRouter(
+      StoreEventLoop loop,
+      StoreContext context,
+      long timeoutMillis,
+      boolean mustWrite,
+      PipelinedConnection.Purpose purpose) {
+    this.loop = loop;
+    this.context = context;
+    this.timeoutMillis = timeoutMillis;
+    this.mustWrite = mustWrite;
+    this.purpose = purpose;
+  }
+
+  /** Fails only with {@link StoreUnavailable}. */
+  public Future<Response> call(int slot, LuaScript script, List<String> keys, List<?> arguments) {
+    return route(new Call(slot, script, keys, arguments), timeoutMillis);
+  }
+
+  /** Whether a call would fail at once. */
+  public boolean isDown(int slot) {
+    Endpoint master = context.topology().map().master(slot);
+    return closed || master == null || link(master).isDown();
+  }
+
+  /** Connects to these servers and lets go of the others. Succeeds when each has been tried. */
+  public Future<?> keep(List<Endpoint> servers) {
+    if (closed) {
+      return Future.succeededFuture();
+    }
+    List<Future<Void>> tried = servers.stream().map(server -> link(server).settled()).toList();
+    for (PipelinedConnection link : List.copyOf(links.values())) {
+      if (!servers.contains(link.server()) && link.isIdle()) {
+        links.remove(link.server());
+        link.close();
+        // Not at once: the outage lasts until the server that takes its place has answered.
+        Future.all(tried).onComplete(ignored -> context.health().up(link));
+      }
+    }
+    return Future.all(tried);
+  }
+
+  public void close() {
+    closed = true;
+    List.copyOf(links.values()).forEach(PipelinedConnection::close);
+  }
+
+  private Future<Response> route(Call call, long patienceMillis) {
+    Endpoint master = context.topology().map().master(call.slot());
+    if (master == null) {
+      return refused("no master is known");
+    }
+    return send(call, master, false, false, MAX_REDIRECTS, patienceMillis);
+  }
+
+  private Future<Response> send(
+      Call call, Endpoint server, boolean whole, boolean asking, int hops, long patienceMillis) {
+    if (closed) {
+      return refused("the store is closed");
+    }
+    PipelinedConnection link = link(server);
+    if (asking) {
+      link.send(Request.cmd(Command.ASKING));
+    }
+    return link.send(call.script().request(call.keys(), call.arguments(), whole))
+        .recover(
+            error -> {
+              if (error instanceof StoreUnavailable) {
+                return Future.failedFuture(error);
+              }
+              String[] words = String.valueOf(error.getMessage()).split(" ", -1);
+              if (words[0].equals("NOSCRIPT") && !whole) {
+                return send(call, server, true, asking, hops, patienceMillis);
+              }
+              boolean ask = words[0].equals("ASK");
+              if (context.isCluster() && hops > 0 && (ask || words[0].equals("MOVED"))) {
+                if (!ask) {
+                  context.topology().refresh();
+                }
+                return send(call, target(words[2], server), false, ask, hops - 1, patienceMillis);
+              }
+              // A slot is on the move, and the call's keys are not all on one side of it.
+              if (words[0].equals("TRYAGAIN") && patienceMillis > 0) {
+                Promise<Response> retried = Promise.promise();
+                loop.after(
+                    TRY_AGAIN_MILLIS,
+                    () -> route(call, patienceMillis - TRY_AGAIN_MILLIS).onComplete(retried));
+                return retried.future();
+              }
+              boolean full = String.valueOf(error.getMessage()).contains("OOM ");
+              if (words[0].equals("TRYAGAIN") || (full && !mustWrite)) {
+                context.observer().failed();
+              } else {
+                link.trip(error);
+              }
+              return Future.failedFuture(link.unavailable(error));
+            });
+  }
+
+  private PipelinedConnection link(Endpoint server) {
+    return links.computeIfAbsent(
+        server,
+        ignored ->
+            new PipelinedConnection(loop, context.clientFactory(), server, timeoutMillis, purpose));
+  }
+
+  private Future<Response> refused(String cause) {
+    return Future.failedFuture(
+        new StoreUnavailable("Redis at " + context.config() + " is unavailable: " + cause, false));
+  }
+
+  /** A redirect writes IPv6 without brackets, and no host for the one that answered. */
+  private static Endpoint target(String address, Endpoint answered) {
+    int colon = address.lastIndexOf(':');
+    return new Endpoint(
+        colon == 0 ? answered.host() : address.substring(0, colon),
+        Integer.parseInt(address.substring(colon + 1)));
+  }
+}

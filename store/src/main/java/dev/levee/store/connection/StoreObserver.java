@@ -1,0 +1,18 @@
+package dev.levee.store.connection;
+
+/** Hears what metrics need. It is called on event loops, so it must be quick and thread-safe. */
+public interface StoreObserver {
+  StoreObserver NONE = new StoreObserver() {};
+
+  /** Redis answered a call that carried this many operations on usage. */
+  default void called(long nanos, int checks) {}
+
+  /** A call or an attempt to connect failed. */
+  default void failed() {}
+
+  /** An outage started or ended. */
+  default void degraded(boolean degraded) {}
+
+  /** A request met {@code on_failure} in place of Redis. */
+  default void checkedLocally() {}
+}

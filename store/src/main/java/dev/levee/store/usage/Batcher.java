@@ -1,0 +1,148 @@
+package dev.levee.store.usage;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.levee.core.limit.Charge;
+import dev.levee.core.limit.ChargeResult;
+import dev.levee.core.net.Endpoint;
+import dev.levee.store.connection.KeyLayout;
+import dev.levee.store.connection.LuaScript;
+import dev.levee.store.connection.OutageListener;
+import dev.levee.store.connection.PipelinedConnection;
+import dev.levee.store.connection.SlotRouter;
+import dev.levee.store.connection.StoreContext;
+import dev.levee.store.connection.StoreEventLoop;
+import dev.levee.store.connection.StoreUnavailable;
+import io.vertx.core.Future;
+import io.vertx.redis.client.RedisConnection;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Gathers one loop's operations while a call is in flight, and sends them as the next call. A
+ * cluster takes one slot in a call, so there each slot has a queue of its own, and calls overlap.
+ */
+final class Batcher {
+  /** A full call keeps Redis busy for about two milliseconds. */
+  private static final int MAX_CHARGES_PER_CALL = 400;
+
+  private static final int MAX_WAITING = 16_384;
+
+  private final StoreEventLoop loop;
+  private final StoreContext context;
+  private final LuaScript script;
+  private final SlotRouter links;
+
+  /** A slot is here from its first operation until a call ends with none waiting. */
+  private final Map<Integer, Deque<Operation>> queues = new HashMap<>();
+
+  private int waiting;
+
+  /** How far Redis's clock is ahead of ours. */
+  private long skewMillis;
+
+  Batcher(StoreEventLoop loop, StoreContext context) {
+    this.loop = loop;
+    this.context = context;
+    script = context.script(UsageCall.FILES);
+    LuaScript probe = context.script("usage/probe");
+    PipelinedConnection.Purpose purpose =
+        new OutageListener(context.health()) {
+          @Override
+          public Future<?> greet(Endpoint server, RedisConnection connection) {
+            List<String> key =
+                context.topology().map().tagOn(server).map(context.layout()::probe).stream()
+                    .toList();
+            return connection
+                .send(probe.request(key, List.of(), true))
+                .onSuccess(now -> skewMillis = now.toLong() - context.time().clock().millis());
+          }
+        };
+    links = new SlotRouter(loop, context, context.config().timeoutMillis(), true, purpose);
+  }
+
+  int slot(Charge charge) {
+    return context.isCluster() ? KeyLayout.slot(charge) : 0;
+  }
+
+  void submit(Operation operation) {
+    int slot = slot(operation.charges().get(0));
+    if (waiting >= MAX_WAITING) {
+      operation.done().fail(new StoreUnavailable("too many checks are waiting for Redis", false));
+      return;
+    }
+    Deque<Operation> queue = queues.get(slot);
+    if (queue == null) {
+      queue = new ArrayDeque<>();
+      queues.put(slot, queue);
+      loop.later(() -> flush(slot));
+    }
+    queue.add(operation);
+    waiting++;
+  }
+
+  boolean isDown(Charge charge) {
+    return links.isDown(slot(charge));
+  }
+
+  boolean isIdle() {
+    return queues.isEmpty();
+  }
+
+  /** Follows the slot map. Succeeds when each master has been tried. */
+  Future<?> connect() {
+    return links.keep(context.topology().map().masters());
+  }
+
+  void close() {
+    links.close();
+  }
+
+  private void flush(int slot) {
+    Deque<Operation> queue = requireNonNull(queues.get(slot));
+    if (queue.isEmpty()) {
+      queues.remove(slot);
+      return;
+    }
+    List<Operation> batch = new ArrayList<>();
+    for (int charges = 0; charges < MAX_CHARGES_PER_CALL && !queue.isEmpty(); waiting--) {
+      charges += queue.getFirst().charges().size();
+      batch.add(queue.removeFirst());
+    }
+    UsageCall call =
+        new UsageCall(batch, context.layout(), context.time().clock().millis() + skewMillis);
+    long startNanos = System.nanoTime();
+    links
+        .call(slot, script, call.keys(), call.arguments())
+        .map(call::receipts)
+        .onComplete(
+            (receipts, failure) -> {
+              if (failure == null) {
+                context.observer().called(System.nanoTime() - startNanos, batch.size());
+                skewMillis = receipts.get(0).nowMillis() - context.time().clock().millis();
+              }
+              // Queued first, it runs after the callbacks, and takes along what they submit.
+              loop.later(() -> flush(slot));
+              for (int i = 0; i < batch.size(); i++) {
+                finish(batch.get(i), failure == null ? receipts.get(i) : null, failure);
+              }
+            });
+  }
+
+  /** One request's fault must not leave the rest of its batch unanswered. */
+  private static void finish(
+      Operation operation, @Nullable ChargeResult result, @Nullable Throwable failure) {
+    try {
+      operation.done().complete(result, failure);
+    } catch (RuntimeException e) {
+      LoggerFactory.getLogger(Batcher.class)
+          .error("A request failed after its limits were checked", e);
+    }
+  }
+}
