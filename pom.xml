@@ -22,7 +22,7 @@
     <module>embedded</module>
     <module>fixture</module>
     <module>store</module>
-    <module>host</module>
+    <module>runtime</module>
     <module>sidecar</module>
     <module>detector</module>
     <module>cli</module>
@@ -98,7 +98,7 @@
       </dependency>
       <dependency>
         <groupId>dev.levee</groupId>
-        <artifactId>levee-host</artifactId>
+        <artifactId>levee-runtime</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

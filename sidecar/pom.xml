@@ -18,7 +18,7 @@
     </dependency>
     <dependency>
       <groupId>dev.levee</groupId>
-      <artifactId>levee-host</artifactId>
+      <artifactId>levee-runtime</artifactId>
     </dependency>
     <dependency>
       <groupId>io.vertx</groupId>

@@ -12,7 +12,7 @@ import dev.levee.detector.stream.ScenarioStream;
 import dev.levee.embedded.EmbeddedKafka;
 import dev.levee.embedded.Folders;
 import dev.levee.embedded.Loopback;
-import dev.levee.host.Logs;
+import dev.levee.runtime.Logs;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.io.IOException;
 import java.nio.file.Path;

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.rule.Rules;
-import dev.levee.host.Harmless;
+import dev.levee.runtime.LogSanitizer;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -42,7 +42,7 @@ final class CheckCommand implements Callable<Integer> {
       ConfigReader.Loaded loaded = ConfigReader.read(file, System.getenv());
       loaded
           .findings()
-          .forEach(finding -> command.getErr().println(Harmless.text(finding.toString())));
+          .forEach(finding -> command.getErr().println(LogSanitizer.text(finding.toString())));
       if (loaded.config() == null || (strict && !loaded.findings().isEmpty())) {
         status = 2;
       } else {

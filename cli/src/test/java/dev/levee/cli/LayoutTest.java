@@ -21,17 +21,17 @@ class LayoutTest {
           .withImportOption(location -> !location.contains("/dev/levee/fixture/"))
           .importPackages("dev.levee");
   private static final List<String> MODULES =
-      List.of("core", "store", "host", "sidecar", "detector", "embedded", "cli", "fixture");
+      List.of("core", "store", "runtime", "sidecar", "detector", "embedded", "cli", "fixture");
 
   @ParameterizedTest
   @CsvSource({
     "core, ''",
     "embedded, ''",
     "store, core",
-    "host, core",
-    "sidecar, core store host",
-    "detector, core store host",
-    "cli, core store host sidecar detector embedded"
+    "runtime, core",
+    "sidecar, core store runtime",
+    "detector, core store runtime",
+    "cli, core store runtime sidecar detector embedded"
   })
   void aModuleUsesOnlyThoseBelowIt(String module, String allowed) {
     forbid(

@@ -16,16 +16,16 @@ import dev.levee.detector.api.ConsoleFiles;
 import dev.levee.detector.api.Refusals;
 import dev.levee.detector.enforce.Enforcer;
 import dev.levee.detector.enforce.Interventions;
-import dev.levee.host.AddressFeeds;
-import dev.levee.host.ConfigFile;
-import dev.levee.host.ConfigWatch;
-import dev.levee.host.Failure;
-import dev.levee.host.Futures;
-import dev.levee.host.Lifetime;
-import dev.levee.host.Listeners;
-import dev.levee.host.Loops;
-import dev.levee.host.Metrics;
-import dev.levee.host.Probes;
+import dev.levee.runtime.AddressFeeds;
+import dev.levee.runtime.ConfigFile;
+import dev.levee.runtime.ConfigWatch;
+import dev.levee.runtime.Failure;
+import dev.levee.runtime.Futures;
+import dev.levee.runtime.Listeners;
+import dev.levee.runtime.Metrics;
+import dev.levee.runtime.Probes;
+import dev.levee.runtime.ShutdownStack;
+import dev.levee.runtime.VertxSetup;
 import dev.levee.store.SharedStore;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.vertx.core.Future;
@@ -60,7 +60,7 @@ public final class Detector implements AutoCloseable {
           "kafka", Config::kafka,
           "clients.hash_secret", config -> config.rules().clients().hashSecret());
 
-  private final Lifetime parts;
+  private final ShutdownStack parts;
   private final AddressFeeds lists;
   private final DecisionMetrics decisionMetrics;
   private final @Nullable Pipeline pipeline;
@@ -68,11 +68,12 @@ public final class Detector implements AutoCloseable {
   private volatile Config config;
   private volatile boolean closed;
 
-  private Detector(Lifetime parts, Config first, RedisConfig redis, @Nullable ConfigFile file) {
+  private Detector(
+      ShutdownStack parts, Config first, RedisConfig redis, @Nullable ConfigFile file) {
     this.parts = parts;
     config = first;
     InstantSource clock = InstantSource.system();
-    Vertx vertx = Loops.start(EVENT_LOOPS, first.proxy().transport());
+    Vertx vertx = VertxSetup.start(EVENT_LOOPS, first.proxy().transport());
     parts.onClose(() -> Futures.join(vertx.close()));
     Metrics metrics = new Metrics(first.service(), "detector");
     MeterRegistry registry = metrics.registry();
@@ -141,7 +142,7 @@ public final class Detector implements AutoCloseable {
       throw Failure.usage(
           "the detector needs the sidecars' Redis; add 'redis: redis://HOST:6379' to the config, or give --redis");
     }
-    Lifetime parts = new Lifetime();
+    ShutdownStack parts = new ShutdownStack();
     try {
       return new Detector(parts, config, redis, file);
     } catch (RuntimeException e) {

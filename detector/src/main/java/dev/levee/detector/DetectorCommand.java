@@ -3,12 +3,12 @@ package dev.levee.detector;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.net.Endpoint;
-import dev.levee.host.Commands;
-import dev.levee.host.ConfigFile;
-import dev.levee.host.Failure;
-import dev.levee.host.Lifetime;
-import dev.levee.host.Logs;
-import dev.levee.host.Overrides;
+import dev.levee.runtime.Commands;
+import dev.levee.runtime.ConfigFile;
+import dev.levee.runtime.Failure;
+import dev.levee.runtime.Logs;
+import dev.levee.runtime.Overrides;
+import dev.levee.runtime.ShutdownStack;
 import java.nio.file.Path;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
@@ -75,7 +75,7 @@ public final class DetectorCommand implements Runnable {
           "--api-only is for a system with no Kafka, and this one has it; leave the option out");
     }
     Logs.configure(config.log());
-    try (Lifetime lifetime = Lifetime.untilSignal(Commands.DONE)) {
+    try (ShutdownStack lifetime = ShutdownStack.untilSignal(Commands.DONE)) {
       lifetime.start(() -> Detector.start(config, source));
       lifetime.await();
     }

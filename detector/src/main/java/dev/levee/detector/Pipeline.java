@@ -10,14 +10,14 @@ import dev.levee.detector.stream.ScenarioStream;
 import dev.levee.detector.topic.Follower;
 import dev.levee.detector.topic.Outbox;
 import dev.levee.detector.webhook.Webhook;
-import dev.levee.host.Lifetime;
+import dev.levee.runtime.ShutdownStack;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.vertx.core.Future;
 import java.time.InstantSource;
 
 /** All of a detector that needs Kafka. */
 final class Pipeline implements AutoCloseable {
-  private final Lifetime parts = new Lifetime();
+  private final ShutdownStack parts = new ShutdownStack();
   private final ScenarioStream scenarios;
   private final Follower attacks;
   private final Outbox outbox;

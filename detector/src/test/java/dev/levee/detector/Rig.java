@@ -16,8 +16,8 @@ import dev.levee.fixture.Caller;
 import dev.levee.fixture.TestKafka;
 import dev.levee.fixture.TestRedis;
 import dev.levee.fixture.Wait;
-import dev.levee.host.Futures;
-import dev.levee.host.Lifetime;
+import dev.levee.runtime.Futures;
+import dev.levee.runtime.ShutdownStack;
 import dev.levee.store.SharedStore;
 import dev.levee.store.connection.StoreObserver;
 import io.vertx.core.Vertx;
@@ -41,7 +41,7 @@ public final class Rig implements AutoCloseable {
   public final Config config;
   private final String bootstrap;
   private final Vertx vertx = Vertx.vertx(new VertxOptions().setEventLoopPoolSize(1));
-  private final Lifetime parts = new Lifetime();
+  private final ShutdownStack parts = new ShutdownStack();
 
   /** On the shared servers. */
   public Rig(String rules, String detector) {

@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.levee.core.config.Config;
 import dev.levee.core.net.Endpoint;
-import dev.levee.host.Commands;
-import dev.levee.host.ConfigFile;
-import dev.levee.host.Logs;
+import dev.levee.runtime.Commands;
+import dev.levee.runtime.ConfigFile;
+import dev.levee.runtime.Logs;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.PrintWriter;

@@ -6,15 +6,15 @@ import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.event.Event;
 import dev.levee.core.net.Endpoint;
 import dev.levee.core.verdict.Gate;
-import dev.levee.host.AddressFeeds;
-import dev.levee.host.ConfigFile;
-import dev.levee.host.ConfigWatch;
-import dev.levee.host.Futures;
-import dev.levee.host.Lifetime;
-import dev.levee.host.Listeners;
-import dev.levee.host.Loops;
-import dev.levee.host.Metrics;
-import dev.levee.host.Probes;
+import dev.levee.runtime.AddressFeeds;
+import dev.levee.runtime.ConfigFile;
+import dev.levee.runtime.ConfigWatch;
+import dev.levee.runtime.Futures;
+import dev.levee.runtime.Listeners;
+import dev.levee.runtime.Metrics;
+import dev.levee.runtime.Probes;
+import dev.levee.runtime.ShutdownStack;
+import dev.levee.runtime.VertxSetup;
 import dev.levee.sidecar.observe.Observer;
 import dev.levee.sidecar.publish.EventCounts;
 import dev.levee.sidecar.publish.Publisher;
@@ -52,7 +52,7 @@ public final class Sidecar implements AutoCloseable {
           "kafka", Config::kafka,
           "clients.hash_secret", config -> config.rules().clients().hashSecret());
 
-  private final Lifetime parts;
+  private final ShutdownStack parts;
   private final Endpoint admin;
   private final Storage storage;
   private final Observer observer;
@@ -63,12 +63,12 @@ public final class Sidecar implements AutoCloseable {
   private volatile Gate gate;
   private volatile boolean ready;
 
-  private Sidecar(Lifetime parts, Config config, @Nullable ConfigFile file) {
+  private Sidecar(ShutdownStack parts, Config config, @Nullable ConfigFile file) {
     this.parts = parts;
     CompletableFuture<Metrics> loading =
         CompletableFuture.supplyAsync(() -> new Metrics(config.service(), "sidecar"));
     Vertx vertx =
-        Loops.start(
+        VertxSetup.start(
             config.proxy().loops(Runtime.getRuntime().availableProcessors()),
             config.proxy().transport());
     parts.onClose(() -> Futures.join(vertx.close()));
@@ -113,7 +113,7 @@ public final class Sidecar implements AutoCloseable {
         .addKeyValue("listen", traffic.address())
         .addKeyValue("admin", admin)
         .addKeyValue("upstream", config.upstream())
-        .addKeyValue("transport", Loops.transportName(config.proxy().transport()))
+        .addKeyValue("transport", VertxSetup.transportName(config.proxy().transport()))
         .addKeyValue("digest", config.digest())
         .log("ready");
     if (publisher != null) {
@@ -129,7 +129,7 @@ public final class Sidecar implements AutoCloseable {
   /** The same, following changes to the file that the config came from. */
   public static Sidecar start(Config config, @Nullable ConfigFile file) {
     TrafficPort.upstream(config);
-    Lifetime parts = new Lifetime();
+    ShutdownStack parts = new ShutdownStack();
     try {
       return new Sidecar(parts, config, file);
     } catch (RuntimeException e) {

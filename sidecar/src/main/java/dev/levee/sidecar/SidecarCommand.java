@@ -3,12 +3,12 @@ package dev.levee.sidecar;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.net.Endpoint;
-import dev.levee.host.Commands;
-import dev.levee.host.ConfigFile;
-import dev.levee.host.Lifetime;
-import dev.levee.host.Logs;
-import dev.levee.host.Overrides;
-import dev.levee.host.UpstreamConverter;
+import dev.levee.runtime.Commands;
+import dev.levee.runtime.ConfigFile;
+import dev.levee.runtime.Logs;
+import dev.levee.runtime.Overrides;
+import dev.levee.runtime.ShutdownStack;
+import dev.levee.runtime.UpstreamConverter;
 import java.net.URI;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -82,7 +82,7 @@ public final class SidecarCommand implements Runnable {
             ? overrides.apply(ConfigReader.parse("service: default"))
             : source.load(spec.commandLine().getErr());
     Logs.configure(config.log());
-    try (Lifetime lifetime = Lifetime.untilSignal(Commands.DONE)) {
+    try (ShutdownStack lifetime = ShutdownStack.untilSignal(Commands.DONE)) {
       lifetime.start(() -> Sidecar.start(config, source));
       lifetime.await();
     }

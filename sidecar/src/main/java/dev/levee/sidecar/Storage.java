@@ -10,7 +10,7 @@ import dev.levee.core.event.Event;
 import dev.levee.core.limit.LimitStore;
 import dev.levee.core.limit.MemoryStore;
 import dev.levee.core.verdict.Gate;
-import dev.levee.host.Futures;
+import dev.levee.runtime.Futures;
 import dev.levee.sidecar.observe.Observer;
 import dev.levee.store.SharedStore;
 import io.micrometer.core.instrument.MeterRegistry;

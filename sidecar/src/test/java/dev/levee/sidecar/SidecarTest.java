@@ -9,7 +9,7 @@ import dev.levee.fixture.Caller;
 import dev.levee.fixture.LogCapture;
 import dev.levee.fixture.Ports;
 import dev.levee.fixture.Wait;
-import dev.levee.host.Failure;
+import dev.levee.runtime.Failure;
 import io.vertx.core.json.JsonObject;
 import io.vertx.ext.auth.PubSecKeyOptions;
 import io.vertx.ext.auth.jwt.JWTAuth;

@@ -3,7 +3,7 @@ package dev.levee.cli.demo;
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
-import dev.levee.host.Failure;
+import dev.levee.runtime.Failure;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;

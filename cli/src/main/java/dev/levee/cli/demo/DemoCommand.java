@@ -12,10 +12,10 @@ import dev.levee.core.net.Endpoint;
 import dev.levee.detector.Detector;
 import dev.levee.embedded.Folders;
 import dev.levee.embedded.Loopback;
-import dev.levee.host.Commands;
-import dev.levee.host.Lifetime;
-import dev.levee.host.Logs;
-import dev.levee.host.Overrides;
+import dev.levee.runtime.Commands;
+import dev.levee.runtime.Logs;
+import dev.levee.runtime.Overrides;
+import dev.levee.runtime.ShutdownStack;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
@@ -48,7 +48,8 @@ public final class DemoCommand implements Runnable {
             LogConfig.Format.TEXT));
     Narrator narrator =
         new Narrator(spec.commandLine().getOut(), spec.commandLine().getColorScheme().ansi());
-    try (Lifetime lifetime = Lifetime.untilSignal(once ? Commands.FAILED : Commands.DONE)) {
+    try (ShutdownStack lifetime =
+        ShutdownStack.untilSignal(once ? Commands.FAILED : Commands.DONE)) {
       narrator.say(
           "Starting a sample shop behind two sidecars, with Redis, Kafka and the detector...");
       Path folder = Folders.temporary("levee-demo");

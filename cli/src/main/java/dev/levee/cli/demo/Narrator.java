@@ -2,7 +2,7 @@ package dev.levee.cli.demo;
 
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackRecord;
-import dev.levee.host.Harmless;
+import dev.levee.runtime.LogSanitizer;
 import java.io.PrintWriter;
 import picocli.CommandLine;
 
@@ -33,7 +33,7 @@ final class Narrator {
         new StringBuilder(ansi.string("   @|cyan " + who + "|@"))
             .append(" ".repeat(Math.max(0, MARGIN - 4 - who.length())));
     int column = MARGIN;
-    for (String word : Harmless.text(text).split(" ", -1)) {
+    for (String word : LogSanitizer.text(text).split(" ", -1)) {
       if (column > MARGIN && column + word.length() > WIDTH) {
         line.append('\n').append(" ".repeat(MARGIN - 1));
         column = MARGIN;

@@ -1,7 +1,7 @@
 package dev.levee.cli.demo;
 
 import dev.levee.core.net.Endpoint;
-import dev.levee.host.Failure;
+import dev.levee.runtime.Failure;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
 import java.net.URI;

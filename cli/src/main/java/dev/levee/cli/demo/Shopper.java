@@ -2,7 +2,7 @@ package dev.levee.cli.demo;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.levee.host.Failure;
+import dev.levee.runtime.Failure;
 import java.util.List;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;

@@ -2,7 +2,7 @@ package dev.levee.cli.demo;
 
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.net.Endpoint;
-import dev.levee.host.Failure;
+import dev.levee.runtime.Failure;
 import java.net.URI;
 import java.net.http.HttpRequest;
 import java.time.Duration;

@@ -12,7 +12,7 @@ import dev.levee.core.units.Units;
 import dev.levee.core.verdict.Outcome;
 import dev.levee.core.verdict.RequestExplanation;
 import dev.levee.core.verdict.Verdict;
-import dev.levee.host.Harmless;
+import dev.levee.runtime.LogSanitizer;
 import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.List;
@@ -41,7 +41,7 @@ record Account(Rules rules, RequestExplanation explanation, boolean hasToken) {
   private static void print(PrintWriter out, String label, List<String> lines) {
     String heading = label;
     for (String line : lines.isEmpty() ? List.of("none") : lines) {
-      out.printf("%-9s%s%n", heading, Harmless.text(line));
+      out.printf("%-9s%s%n", heading, LogSanitizer.text(line));
       heading = "";
     }
   }

@@ -7,7 +7,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.levee.core.http.Header;
 import dev.levee.core.http.Request;
 import dev.levee.core.net.Address;
-import dev.levee.host.Failure;
+import dev.levee.runtime.Failure;
 import java.net.URL;
 import java.util.ArrayList;
 import java.util.List;

@@ -3,7 +3,7 @@ package dev.levee.cli.local;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.levee.core.client.KeyedHash;
-import dev.levee.host.Failure;
+import dev.levee.runtime.Failure;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;

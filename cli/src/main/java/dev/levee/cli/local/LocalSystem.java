@@ -12,9 +12,9 @@ import dev.levee.detector.Detector;
 import dev.levee.embedded.EmbeddedFailure;
 import dev.levee.embedded.EmbeddedKafka;
 import dev.levee.embedded.EmbeddedRedis;
-import dev.levee.host.ConfigFile;
-import dev.levee.host.Failure;
-import dev.levee.host.Lifetime;
+import dev.levee.runtime.ConfigFile;
+import dev.levee.runtime.Failure;
+import dev.levee.runtime.ShutdownStack;
 import dev.levee.sidecar.Sidecar;
 import java.io.IOException;
 import java.io.InputStream;
@@ -37,7 +37,7 @@ public final class LocalSystem {
   private static final List<String> REDIS_ARGUMENTS =
       List.of("--appendonly", "yes", "--maxmemory", "512mb", "--maxmemory-policy", "noeviction");
 
-  private final Lifetime lifetime;
+  private final ShutdownStack lifetime;
   private final RedisConfig redis;
   private final String redisUrl;
   private final String brokers;
@@ -47,7 +47,7 @@ public final class LocalSystem {
    *
    * @param folder what an earlier run left there is kept
    */
-  public LocalSystem(Lifetime lifetime, Path folder, int redisPort, int kafkaPort) {
+  public LocalSystem(ShutdownStack lifetime, Path folder, int redisPort, int kafkaPort) {
     this.lifetime = lifetime;
     try {
       redisUrl =

@@ -4,14 +4,14 @@ import dev.levee.core.config.Config;
 import dev.levee.core.net.Endpoint;
 import dev.levee.detector.Detector;
 import dev.levee.embedded.Loopback;
-import dev.levee.host.Commands;
-import dev.levee.host.ConfigFile;
-import dev.levee.host.Failure;
-import dev.levee.host.Lifetime;
-import dev.levee.host.Listeners;
-import dev.levee.host.Logs;
-import dev.levee.host.Overrides;
-import dev.levee.host.UpstreamConverter;
+import dev.levee.runtime.Commands;
+import dev.levee.runtime.ConfigFile;
+import dev.levee.runtime.Failure;
+import dev.levee.runtime.Listeners;
+import dev.levee.runtime.Logs;
+import dev.levee.runtime.Overrides;
+import dev.levee.runtime.ShutdownStack;
+import dev.levee.runtime.UpstreamConverter;
 import dev.levee.sidecar.Sidecar;
 import java.io.PrintWriter;
 import java.net.URI;
@@ -96,7 +96,7 @@ public final class UpCommand implements Runnable {
       throw Failure.usage("name your app, as in 'levee up --upstream http://127.0.0.1:3000'");
     }
     PrintWriter err = spec.commandLine().getErr();
-    try (Lifetime lifetime = Lifetime.untilSignal(Commands.DONE)) {
+    try (ShutdownStack lifetime = ShutdownStack.untilSignal(Commands.DONE)) {
       DataFolder folder = lifetime.start(() -> DataFolder.open(data));
       ConfigFile written =
           ConfigFile.at(file != null ? file : folder.config())

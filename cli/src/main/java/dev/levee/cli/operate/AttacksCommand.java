@@ -2,7 +2,7 @@ package dev.levee.cli.operate;
 
 import dev.levee.core.decision.Decision;
 import dev.levee.detector.enforce.History;
-import dev.levee.host.Failure;
+import dev.levee.runtime.Failure;
 import io.vertx.core.json.JsonObject;
 import java.util.ArrayList;
 import java.util.Collections;

@@ -2,7 +2,7 @@ package dev.levee.cli.operate;
 
 import dev.levee.core.net.Endpoint;
 import dev.levee.detector.Detector;
-import dev.levee.host.Failure;
+import dev.levee.runtime.Failure;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -2,7 +2,7 @@ package dev.levee.cli.operate;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.levee.host.Failure;
+import dev.levee.runtime.Failure;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
 import java.net.ConnectException;

@@ -1,6 +1,6 @@
 package dev.levee.cli.operate;
 
-import dev.levee.host.Harmless;
+import dev.levee.runtime.LogSanitizer;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import java.nio.file.Path;
@@ -71,12 +71,12 @@ final class Session {
 
   /** A line of the result. The escapes that make it harmless are those of JSON. */
   void say(String line) {
-    spec.commandLine().getOut().println(Harmless.text(line));
+    spec.commandLine().getOut().println(LogSanitizer.text(line));
   }
 
   /** A line about the result, which a pipe does not get. */
   void remark(String line) {
-    spec.commandLine().getErr().println(Harmless.text(line));
+    spec.commandLine().getErr().println(LogSanitizer.text(line));
   }
 
   /** Whether the output has been closed, as by {@code head}. */

@@ -1,6 +1,6 @@
 package dev.levee.cli.operate;
 
-import dev.levee.host.Harmless;
+import dev.levee.runtime.LogSanitizer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -22,7 +22,7 @@ final class Table {
     List<String> row = new ArrayList<>();
     for (int i = 0; i < cells.length; i++) {
       String text = Objects.toString(cells[i], "");
-      row.add(text.isEmpty() ? "-" : Harmless.text(text));
+      row.add(text.isEmpty() ? "-" : LogSanitizer.text(text));
       widths[i] = Math.max(widths[i], row.get(i).length());
     }
     rows.add(row);

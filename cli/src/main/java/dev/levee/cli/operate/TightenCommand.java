@@ -1,6 +1,6 @@
 package dev.levee.cli.operate;
 
-import dev.levee.host.Failure;
+import dev.levee.runtime.Failure;
 import io.vertx.core.json.JsonObject;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;

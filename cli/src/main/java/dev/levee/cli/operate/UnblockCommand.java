@@ -1,8 +1,8 @@
 package dev.levee.cli.operate;
 
 import dev.levee.core.decision.Decision;
-import dev.levee.host.Commands;
-import dev.levee.host.Failure;
+import dev.levee.runtime.Commands;
+import dev.levee.runtime.Failure;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import java.util.LinkedHashSet;

@@ -6,7 +6,7 @@ import dev.levee.core.yaml.Document;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Suggestions;
 import dev.levee.detector.Detector;
-import dev.levee.host.Failure;
+import dev.levee.runtime.Failure;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;

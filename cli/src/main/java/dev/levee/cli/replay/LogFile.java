@@ -1,6 +1,6 @@
 package dev.levee.cli.replay;
 
-import dev.levee.host.Failure;
+import dev.levee.runtime.Failure;
 import java.io.EOFException;
 import java.io.FileInputStream;
 import java.io.IOException;

@@ -5,12 +5,12 @@ import static java.util.Objects.requireNonNull;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.net.AddressList;
-import dev.levee.host.Commands;
-import dev.levee.host.ConfigFile;
-import dev.levee.host.Failure;
-import dev.levee.host.Fetcher;
-import dev.levee.host.Futures;
-import dev.levee.host.Harmless;
+import dev.levee.runtime.Commands;
+import dev.levee.runtime.ConfigFile;
+import dev.levee.runtime.Failure;
+import dev.levee.runtime.Fetcher;
+import dev.levee.runtime.Futures;
+import dev.levee.runtime.LogSanitizer;
 import io.vertx.core.Vertx;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -92,7 +92,7 @@ public final class ReplayCommand implements Callable<Integer> {
       new Report(summary, out).printText(top, !config.rules().limits().isEmpty());
     }
     out.flush();
-    summary.notes().forEach(note -> err.println("levee: " + Harmless.text(note)));
+    summary.notes().forEach(note -> err.println("levee: " + LogSanitizer.text(note)));
     err.flush();
     return Commands.DONE;
   }

@@ -7,7 +7,7 @@ import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.units.Units;
-import dev.levee.host.Harmless;
+import dev.levee.runtime.LogSanitizer;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.time.Instant;
@@ -103,7 +103,7 @@ final class Report {
                 + "%";
     String length = Units.duration(decision.untilMillis() - decision.sinceMillis());
     out.println(
-        Harmless.text(
+        LogSanitizer.text(
             "  "
                 + time(attack.timeMillis())
                 + "  "
@@ -113,7 +113,7 @@ final class Report {
                 + "  "
                 + decision.scenario()
                 + (attack.enforced() ? "" : " (not enforced)")));
-    out.println("      " + Harmless.text(decision.reason()));
+    out.println("      " + LogSanitizer.text(decision.reason()));
   }
 
   private void table(String title, Refusals refusals, String rule, int top) {
@@ -135,7 +135,7 @@ final class Report {
     out.println(String.format(format, "CLIENT", "REQUESTS", rule));
     for (Refusals.Row row : shown) {
       out.println(
-          Harmless.text(
+          LogSanitizer.text(
               String.format(
                   format,
                   row.client,

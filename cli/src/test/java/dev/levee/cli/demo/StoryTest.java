@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.levee.core.net.Endpoint;
-import dev.levee.host.Failure;
+import dev.levee.runtime.Failure;
 import java.io.PrintWriter;
 import java.io.StringWriter;
 import java.util.Collections;

@@ -2,7 +2,7 @@ package dev.levee.cli.deploy;
 
 import dev.levee.embedded.EmbeddedKafka;
 import dev.levee.fixture.TestRedis;
-import dev.levee.host.Lifetime;
+import dev.levee.runtime.ShutdownStack;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -18,7 +18,7 @@ final class ComposeStack implements AutoCloseable {
 
   final Network network = new Network();
   private final Path folder;
-  private final Lifetime parts = new Lifetime();
+  private final ShutdownStack parts = new ShutdownStack();
   private final Map<String, Container> containers = new HashMap<>();
 
   ComposeStack(Path folder) {

@@ -8,7 +8,7 @@ import dev.levee.fixture.TestKafka;
 import dev.levee.fixture.TestRedis;
 import dev.levee.fixture.Tools;
 import dev.levee.fixture.Wait;
-import dev.levee.host.Lifetime;
+import dev.levee.runtime.ShutdownStack;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -27,7 +27,7 @@ class KubernetesIT {
   private static final String SECRET = "0123456789abcdef0123456789abcdef";
   private static final List<String> DEPLOYMENTS = List.of("levee-detector", "shop");
   private static final Network NETWORK = new Network();
-  private static final Lifetime PARTS = new Lifetime();
+  private static final ShutdownStack PARTS = new ShutdownStack();
   private static final Map<String, Container> CONTAINERS = new HashMap<>();
 
   @TempDir static Path folder;

@@ -13,7 +13,7 @@ import dev.levee.fixture.TestApp;
 import dev.levee.fixture.TestKafka;
 import dev.levee.fixture.TestRedis;
 import dev.levee.fixture.Wait;
-import dev.levee.host.Lifetime;
+import dev.levee.runtime.ShutdownStack;
 import dev.levee.sidecar.Sidecar;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
@@ -32,7 +32,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** The commands, against a real detector, with a real sidecar to show what they did. */
 class OperateTest {
-  private static final Lifetime PARTS = new Lifetime();
+  private static final ShutdownStack PARTS = new ShutdownStack();
 
   private static Path config;
   private static Caller pod;

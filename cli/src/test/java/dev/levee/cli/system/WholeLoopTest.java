@@ -12,7 +12,7 @@ import dev.levee.fixture.TestKafka;
 import dev.levee.fixture.TestRedis;
 import dev.levee.fixture.Tools;
 import dev.levee.fixture.Wait;
-import dev.levee.host.Lifetime;
+import dev.levee.runtime.ShutdownStack;
 import dev.levee.sidecar.Sidecar;
 import io.vertx.core.json.JsonObject;
 import io.vertx.ext.auth.PubSecKeyOptions;
@@ -61,7 +61,7 @@ class WholeLoopTest {
       """;
   private static final String JWT_SECRET = "signing-s3cret-of-thirty-two-chars";
 
-  private final Lifetime lifetime = new Lifetime();
+  private final ShutdownStack lifetime = new ShutdownStack();
   private final LogCapture log = lifetime.start(LogCapture::new);
   private final TestApp app = lifetime.start(TestApp::new);
   private final TestRedis redis = lifetime.start(() -> TestRedis.start("--rdbcompression", "no"));

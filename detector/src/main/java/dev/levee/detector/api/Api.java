@@ -5,7 +5,7 @@ import dev.levee.core.config.Config;
 import dev.levee.core.limit.LimitStore;
 import dev.levee.detector.enforce.History;
 import dev.levee.detector.enforce.Interventions;
-import dev.levee.host.ThrottledLog;
+import dev.levee.runtime.ThrottledLog;
 import dev.levee.store.SharedStore;
 import dev.levee.store.connection.StoreUnavailable;
 import io.micrometer.core.instrument.MeterRegistry;

@@ -6,7 +6,7 @@ import dev.levee.core.yaml.Diagnostic;
 import dev.levee.core.yaml.Document;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
-import dev.levee.host.Commands;
+import dev.levee.runtime.Commands;
 import io.vertx.core.Future;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpServerResponse;

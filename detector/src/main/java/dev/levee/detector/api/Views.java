@@ -7,7 +7,7 @@ import dev.levee.core.event.AttackRecord;
 import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Node;
 import dev.levee.detector.enforce.History;
-import dev.levee.host.Commands;
+import dev.levee.runtime.Commands;
 import dev.levee.store.TrafficCounts;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonArray;

@@ -6,7 +6,7 @@ import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Suggestions;
-import dev.levee.host.ThrottledLog;
+import dev.levee.runtime.ThrottledLog;
 import dev.levee.store.decision.SharedDecisions;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;

@@ -1,7 +1,7 @@
 package dev.levee.detector.topic;
 
 import dev.levee.core.config.KafkaConfig;
-import dev.levee.host.Failure;
+import dev.levee.runtime.Failure;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;

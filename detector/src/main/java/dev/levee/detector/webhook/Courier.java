@@ -1,8 +1,8 @@
 package dev.levee.detector.webhook;
 
 import dev.levee.core.units.Units;
-import dev.levee.host.Outage;
-import dev.levee.host.ThrottledLog;
+import dev.levee.runtime.Outage;
+import dev.levee.runtime.ThrottledLog;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.function.Consumer;

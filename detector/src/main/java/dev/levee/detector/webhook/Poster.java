@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.levee.core.config.DetectorConfig;
 import dev.levee.core.units.Units;
-import dev.levee.host.Commands;
-import dev.levee.host.Failure;
+import dev.levee.runtime.Commands;
+import dev.levee.runtime.Failure;
 import java.net.ConnectException;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;

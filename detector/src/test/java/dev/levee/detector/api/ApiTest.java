@@ -11,7 +11,7 @@ import dev.levee.detector.Detector;
 import dev.levee.detector.Rig;
 import dev.levee.fixture.Caller;
 import dev.levee.fixture.Wait;
-import dev.levee.host.Futures;
+import dev.levee.runtime.Futures;
 import dev.levee.store.SharedStore;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.vertx.core.Vertx;

@@ -10,7 +10,7 @@ import dev.levee.core.units.Units;
 import dev.levee.detector.Rig;
 import dev.levee.fixture.TestRedis;
 import dev.levee.fixture.Wait;
-import dev.levee.host.Futures;
+import dev.levee.runtime.Futures;
 import dev.levee.store.SharedStore;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;

@@ -1,6 +1,6 @@
 package dev.levee.sidecar.observe;
 
-import dev.levee.host.ThrottledLog;
+import dev.levee.runtime.ThrottledLog;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;

@@ -8,7 +8,7 @@ import dev.levee.core.net.Address;
 import dev.levee.core.rule.Rules;
 import dev.levee.core.verdict.Outcome;
 import dev.levee.core.verdict.Verdict;
-import dev.levee.host.ThrottledLog;
+import dev.levee.runtime.ThrottledLog;
 import dev.levee.sidecar.proxy.ProxyObserver;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;

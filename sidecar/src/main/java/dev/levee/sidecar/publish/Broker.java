@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
-import dev.levee.host.Failure;
+import dev.levee.runtime.Failure;
 import io.vertx.core.Vertx;
 import io.vertx.kafka.client.producer.KafkaWriteStream;
 import java.time.Duration;

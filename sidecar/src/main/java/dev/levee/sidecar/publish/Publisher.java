@@ -2,7 +2,7 @@ package dev.levee.sidecar.publish;
 
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.event.Event;
-import dev.levee.host.Outage;
+import dev.levee.runtime.Outage;
 import io.vertx.core.Vertx;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;

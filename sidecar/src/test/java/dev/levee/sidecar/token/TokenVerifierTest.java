@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.levee.core.client.JwtConfig;
 import dev.levee.fixture.Ports;
 import dev.levee.fixture.Wait;
-import dev.levee.host.Failure;
+import dev.levee.runtime.Failure;
 import io.vertx.core.Vertx;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;

@@ -1,0 +1,13 @@
+package dev.levee.runtime;
+
+import dev.levee.core.config.ConfigReader;
+import java.net.URI;
+import picocli.CommandLine;
+
+/** Reads {@code --upstream} as the config's {@code upstream} is read. */
+public final class UpstreamConverter implements CommandLine.ITypeConverter<URI> {
+  @Override
+  public URI convert(String text) throws Exception {
+    return Commands.converter(ConfigReader::upstream).convert(text);
+  }
+}
