@@ -102,7 +102,7 @@ public final class Sidecar implements AutoCloseable {
                     vertx,
                     config,
                     registry,
-                    () -> new LoopJudge(() -> gate, storage.forThisLoop(), this::report),
+                    () -> new PerLoopGate(() -> gate, storage.forThisLoop(), this::report),
                     observer));
     storage.settle();
     parts.start(() -> ConfigWatch.start(vertx, file, config, metrics, NEED_RESTART, this::reload));

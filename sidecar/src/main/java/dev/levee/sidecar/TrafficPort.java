@@ -10,9 +10,9 @@ import dev.levee.runtime.Failure;
 import dev.levee.runtime.Futures;
 import dev.levee.runtime.Listeners;
 import dev.levee.runtime.Outage;
-import dev.levee.sidecar.proxy.Judge;
 import dev.levee.sidecar.proxy.Proxy;
 import dev.levee.sidecar.proxy.ProxyObserver;
+import dev.levee.sidecar.proxy.VerdictSource;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.vertx.core.Vertx;
@@ -47,7 +47,7 @@ final class TrafficPort implements AutoCloseable {
       Vertx vertx,
       Config config,
       MeterRegistry registry,
-      Supplier<Judge> judges,
+      Supplier<VerdictSource> judges,
       ProxyObserver observer) {
     this.vertx = vertx;
     this.tls = config.tls();

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One request, from its head to its verdict. If it is admitted, a {@link Relay} takes over. */
 final class ClientExchange implements Exchange {
-  private final ClientLink link;
+  private final DownstreamConnection link;
   private final HttpRequest head;
   private final RequestBody body;
   private final ClientResponse response;
@@ -26,14 +26,14 @@ final class ClientExchange implements Exchange {
   private @Nullable List<Runnable> leaveTasks;
   private boolean left;
 
-  ClientExchange(ClientLink link, HttpRequest head, boolean lastOnConnection) {
+  ClientExchange(DownstreamConnection link, HttpRequest head, boolean lastOnConnection) {
     this.link = link;
     this.head = head;
     this.body = new RequestBody(head);
     this.upgrade = link.isHttp2() ? null : HopHeaders.upgrade(head);
     // After an upgrade that is declined, what the client has sent since may not be HTTP.
     this.response = new ClientResponse(link, head, body, lastOnConnection || upgrade != null);
-    String authority = Targets.authority(head.uri());
+    String authority = AbsoluteUris.authority(head.uri());
     if (authority != null) {
       // RFC 9112 lets the target win, so the rules and the app must not see another Host.
       head.headers().set("Host", authority);

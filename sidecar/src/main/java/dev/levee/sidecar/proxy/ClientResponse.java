@@ -22,7 +22,7 @@ final class ClientResponse {
   private static final AsciiString CONTENT_LENGTH = AsciiString.cached("Content-Length");
   private static final AsciiString DATE = AsciiString.cached("Date");
 
-  private final ClientLink link;
+  private final DownstreamConnection link;
   private final HttpRequest request;
   private final RequestBody body;
   private final boolean http10;
@@ -31,7 +31,8 @@ final class ClientResponse {
   private boolean begun;
   private boolean bodiless;
 
-  ClientResponse(ClientLink link, HttpRequest request, RequestBody body, boolean lastOnConnection) {
+  ClientResponse(
+      DownstreamConnection link, HttpRequest request, RequestBody body, boolean lastOnConnection) {
     this.link = link;
     this.request = request;
     this.body = body;
@@ -52,11 +53,11 @@ final class ClientResponse {
   void inviteBody() {
     if (awaitsInvitation) {
       awaitsInvitation = false;
-      interim(HttpResponseStatus.CONTINUE, new Fields());
+      interim(HttpResponseStatus.CONTINUE, new HeaderList());
     }
   }
 
-  void interim(HttpResponseStatus status, Fields fields) {
+  void interim(HttpResponseStatus status, HeaderList fields) {
     if (!http10) {
       link.wire().interim(status, fields);
       link.wire().flush();
@@ -64,7 +65,7 @@ final class ClientResponse {
   }
 
   /** Begins the final response, whose length is among its fields if it is {@code sized}. */
-  void begin(HttpResponseStatus status, Fields fields, boolean sized) {
+  void begin(HttpResponseStatus status, HeaderList fields, boolean sized) {
     begun = true;
     bodiless =
         request.method().equals(HttpMethod.HEAD) || status.code() == 204 || status.code() == 304;
@@ -79,7 +80,7 @@ final class ClientResponse {
     link.wire().response(status, fields, unsized && !http10);
   }
 
-  void switchProtocols(HttpResponseStatus status, Fields fields) {
+  void switchProtocols(HttpResponseStatus status, HeaderList fields) {
     begun = true;
     link.wire().response(status, fields, false);
   }
@@ -92,7 +93,7 @@ final class ClientResponse {
     }
   }
 
-  void end(@Nullable Fields trailers) {
+  void end(@Nullable HeaderList trailers) {
     link.wire().end(trailers);
     link.served(keepAlive || link.isHttp2(), body.isComplete());
   }
@@ -107,7 +108,7 @@ final class ClientResponse {
       begin(HttpResponseStatus.OK, Grpc.refusal(reply), false);
     } else {
       byte[] text = reply.body().getBytes(UTF_8);
-      Fields fields = new Fields().add(DATE, link.loop().date());
+      HeaderList fields = new HeaderList().add(DATE, link.loop().date());
       for (Header header : reply.headers()) {
         fields.add(header.name(), header.value());
       }
@@ -130,12 +131,12 @@ final class ClientResponse {
   }
 
   /** Answers a request that may not even have a method. */
-  static void reject(ClientLink link, Rejection rejection) {
+  static void reject(DownstreamConnection link, Rejection rejection) {
     byte[] text =
         ("{\"title\":\"" + rejection.reason() + "\",\"status\":" + rejection.status() + "}")
             .getBytes(UTF_8);
-    Fields fields =
-        new Fields()
+    HeaderList fields =
+        new HeaderList()
             .add(DATE, link.loop().date())
             .add("Content-Type", "application/problem+json")
             .add("Cache-Control", "no-store")

@@ -21,8 +21,8 @@ final class Grpc {
   }
 
   /** The headers of a response that is nothing but this reply's status. */
-  static Fields refusal(Reply reply) {
-    Fields fields = status(reply.code()).add(HttpHeaderNames.CONTENT_TYPE, TYPE);
+  static HeaderList refusal(Reply reply) {
+    HeaderList fields = status(reply.code()).add(HttpHeaderNames.CONTENT_TYPE, TYPE);
     for (Header header : reply.headers()) {
       if (header.name().equalsIgnoreCase("retry-after")) {
         fields.add("grpc-retry-pushback-ms", header.value() + "000");
@@ -34,7 +34,7 @@ final class Grpc {
     return fields;
   }
 
-  static Fields status(RefusalCode code) {
+  static HeaderList status(RefusalCode code) {
     String status =
         switch (code.status()) {
           case 400 -> "3"; // INVALID_ARGUMENT
@@ -44,6 +44,6 @@ final class Grpc {
           case 504 -> "4"; // DEADLINE_EXCEEDED
           default -> "14"; // UNAVAILABLE
         };
-    return new Fields().add("grpc-status", status).add("grpc-message", code.label());
+    return new HeaderList().add("grpc-status", status).add("grpc-message", code.label());
   }
 }

@@ -36,7 +36,7 @@ final class HeadWriter {
     return this;
   }
 
-  HeadWriter add(Fields fields) {
+  HeadWriter add(HeaderList fields) {
     for (int line = 0; line < fields.size(); line++) {
       add(fields.name(line)).add(':').add(' ').add(fields.value(line)).endLine();
     }

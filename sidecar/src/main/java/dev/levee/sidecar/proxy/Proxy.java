@@ -21,7 +21,7 @@ public final class Proxy {
 
   private final Vertx vertx;
   private final ProxyConfig config;
-  private final List<Loop> loops = new CopyOnWriteArrayList<>();
+  private final List<ProxyVerticle> loops = new CopyOnWriteArrayList<>();
   private volatile String deployment = "";
   private volatile @Nullable Certificates certificates;
 
@@ -40,7 +40,7 @@ public final class Proxy {
       URI upstream,
       ProxyConfig config,
       @Nullable TlsConfig tls,
-      Supplier<Judge> judges,
+      Supplier<VerdictSource> judges,
       ProxyObserver observer) {
     Proxy proxy = new Proxy(vertx, config);
     int count = config.loops(Runtime.getRuntime().availableProcessors());
@@ -48,7 +48,8 @@ public final class Proxy {
         listen.port() != 0
             ? listen
             : new Endpoint(listen.host(), FREE_PORT_GROUPS.decrementAndGet());
-    Loop.Shared shared = new Loop.Shared(config, count, judges, observer, new AtomicInteger());
+    ProxyVerticle.Shared shared =
+        new ProxyVerticle.Shared(config, count, judges, observer, new AtomicInteger());
     return vertx
         .executeBlocking(
             () -> {
@@ -60,7 +61,8 @@ public final class Proxy {
                 vertx.deployVerticle(
                     () ->
                         proxy.add(
-                            new Loop(shared, bind, proxy.certificates, App.at(upstream), trust)),
+                            new ProxyVerticle(
+                                shared, bind, proxy.certificates, Upstream.at(upstream), trust)),
                     new DeploymentOptions().setInstances(count)))
         .map(
             deployment -> {
@@ -69,7 +71,7 @@ public final class Proxy {
             });
   }
 
-  private Loop add(Loop loop) {
+  private ProxyVerticle add(ProxyVerticle loop) {
     loops.add(loop);
     return loop;
   }
@@ -80,7 +82,7 @@ public final class Proxy {
 
   /** Sends new requests to another address. Those under way finish where they are. */
   public void upstream(URI upstream) {
-    App app = App.at(upstream);
+    Upstream app = Upstream.at(upstream);
     loops.forEach(loop -> loop.moveTo(app));
   }
 
@@ -112,7 +114,7 @@ public final class Proxy {
    * {@code drain_timeout}, then closes.
    */
   public Future<Void> drain() {
-    loops.forEach(Loop::endKeepAlive);
+    loops.forEach(ProxyVerticle::endKeepAlive);
     Duration timeout = Duration.ofMillis(config.drainTimeoutMillis());
     return vertx
         .timer(Math.max(1, config.drainDelayMillis()))

@@ -84,7 +84,7 @@ enum Rejection {
         return false;
       }
     }
-    return target.startsWith("/") || target.equals("*") || Targets.authority(target) != null;
+    return target.startsWith("/") || target.equals("*") || AbsoluteUris.authority(target) != null;
   }
 
   private static boolean isHost(String host) {

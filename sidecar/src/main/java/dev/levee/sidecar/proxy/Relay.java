@@ -35,8 +35,8 @@ final class Relay {
     OVER
   }
 
-  private final Loop loop;
-  private final ClientLink client;
+  private final ProxyVerticle loop;
+  private final DownstreamConnection client;
   private final HttpRequest head;
   private final RequestBody body;
   private final ClientResponse response;
@@ -44,14 +44,14 @@ final class Relay {
   private final Verdict.Admitted verdict;
   private final long startNanos;
   private Stage stage = Stage.QUEUED;
-  private @Nullable AppLink app;
+  private @Nullable UpstreamConnection app;
   private boolean appKeepsAlive;
   private boolean retried;
   private boolean unflushed;
   private long quietMillis;
 
   Relay(
-      ClientLink client,
+      DownstreamConnection client,
       HttpRequest head,
       RequestBody body,
       ClientResponse response,
@@ -97,12 +97,12 @@ final class Relay {
     stage = Stage.CONNECTING;
   }
 
-  void connected(AppLink link) {
+  void connected(UpstreamConnection link) {
     app = link;
     stage = Stage.AWAITING_HEAD;
     quietMillis = 0;
     link.lendTo(this, head.method());
-    Fields fields = Forwarding.request(head.headers(), client.peer(), verdict, link.app());
+    HeaderList fields = HeaderRewriter.request(head.headers(), client.peer(), verdict, link.app());
     if (upgrade != null) {
       fields.add("Connection", "Upgrade").add("Upgrade", upgrade);
     }
@@ -120,7 +120,7 @@ final class Relay {
   }
 
   void fromClient(HttpContent piece) {
-    AppLink link = requireNonNull(app);
+    UpstreamConnection link = requireNonNull(app);
     if (body.isComplete() && stage != Stage.TUNNEL) {
       piece.release();
       return;
@@ -134,13 +134,13 @@ final class Relay {
     }
   }
 
-  private void endRequest(AppLink link) {
+  private void endRequest(UpstreamConnection link) {
     unflushed = false;
     link.wire()
         .end(
             body.trailers().isEmpty()
                 ? null
-                : Forwarding.requestTrailers(body.trailers(), verdict));
+                : HeaderRewriter.requestTrailers(body.trailers(), verdict));
     link.wire().flush();
   }
 
@@ -177,7 +177,7 @@ final class Relay {
     } else if (status.code() < 200) {
       stage = Stage.INTERIM;
       if (status.code() != 100) {
-        response.interim(status, Forwarding.response(headers, new Fields()));
+        response.interim(status, HeaderRewriter.response(headers, new HeaderList()));
       }
     } else {
       stage = Stage.STREAMING;
@@ -186,12 +186,12 @@ final class Relay {
     }
   }
 
-  private Fields answered(HttpResponse answer) {
+  private HeaderList answered(HttpResponse answer) {
     int status = answer.status().code();
     loop.observer().answered(verdict.tier(), status, System.nanoTime() - startNanos);
-    Fields own = new Fields();
+    HeaderList own = new HeaderList();
     verdict.answered(status, own::add);
-    return Forwarding.response(answer.headers(), own);
+    return HeaderRewriter.response(answer.headers(), own);
   }
 
   private void switchProtocols(HttpResponse answer) {
@@ -217,7 +217,7 @@ final class Relay {
     } else if (stage == Stage.STREAMING) {
       // First, so that the client cannot come back before its concurrency slot is free.
       finish(appKeepsAlive && body.isComplete());
-      response.end(Forwarding.responseTrailers(last.trailingHeaders()));
+      response.end(HeaderRewriter.responseTrailers(last.trailingHeaders()));
     }
   }
 
@@ -284,7 +284,7 @@ final class Relay {
   }
 
   private void returnApp(boolean reusable) {
-    AppLink link = app;
+    UpstreamConnection link = app;
     app = null;
     if (link != null) {
       loop.pool().takeBack(link, reusable);

@@ -1,6 +1,7 @@
 /**
- * The streaming reverse proxy. Start at {@code Proxy}; a request then passes {@code ClientLink},
- * {@code ClientExchange} (the verdict), {@code Relay} and {@code AppLink}.
+ * The streaming reverse proxy. Start at {@code Proxy}; a request then passes {@code
+ * DownstreamConnection}, {@code ClientExchange} (the verdict), {@code Relay} and {@code
+ * UpstreamConnection}.
  *
  * <p>Vert.x supplies the event loops, sockets, TLS and the PROXY protocol, and Netty's codecs parse
  * HTTP. Vert.x's HTTP layer is left out: it shows a connection only once its first head is whole,

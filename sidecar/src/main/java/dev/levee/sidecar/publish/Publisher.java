@@ -23,7 +23,7 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
   private final KafkaConfig config;
   private final EventCounts counts;
   private final BlockingQueue<Event> queue;
-  private final Merger merger;
+  private final EventAggregator merger;
   private final Outage outage;
   private final Thread sender = new Thread(this::sendAll, "levee-events");
   private final long mergeTimer;
@@ -37,7 +37,7 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
     this.config = config;
     this.counts = counts;
     this.queue = new ArrayBlockingQueue<>(config.queue());
-    this.merger = new Merger(config.queue(), this::enqueue);
+    this.merger = new EventAggregator(config.queue(), this::enqueue);
     this.outage =
         new Outage(
             LOG,
@@ -90,7 +90,7 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
   }
 
   private void sendAll() {
-    Broker broker = new Broker(vertx, config, counts);
+    KafkaSender broker = new KafkaSender(vertx, config, counts);
     try {
       while (!finished()) {
         String trouble = broker.check();
@@ -109,7 +109,7 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
     }
   }
 
-  private void sendUntil(Broker broker, long endNanos) throws InterruptedException {
+  private void sendUntil(KafkaSender broker, long endNanos) throws InterruptedException {
     while (System.nanoTime() - endNanos < 0 && !finished()) {
       if (!connected) {
         Thread.sleep(POLL_MILLIS);

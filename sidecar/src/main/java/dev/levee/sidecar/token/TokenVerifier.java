@@ -46,7 +46,7 @@ public final class TokenVerifier implements JwtVerifier, AutoCloseable {
 
   private final JwtConfig config;
   private final Consumer<Check> observer;
-  private final ForgeryBudget budget = new ForgeryBudget();
+  private final BadSignatureBudget budget = new BadSignatureBudget();
   private final AtomicLong askedMillis = new AtomicLong();
   private final @Nullable Feed keySet;
   private volatile Trust trust;

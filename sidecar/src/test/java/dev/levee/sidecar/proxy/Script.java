@@ -17,7 +17,7 @@ import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 
 /** A judge that does as a test says, and a record of what the proxy reported. */
-final class Script implements Judge, ProxyObserver {
+final class Script implements VerdictSource, ProxyObserver {
   final AtomicInteger judged = new AtomicInteger();
   final AtomicInteger inFlight = new AtomicInteger();
   final AtomicInteger connections = new AtomicInteger();

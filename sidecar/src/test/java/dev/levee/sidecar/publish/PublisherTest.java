@@ -39,7 +39,7 @@ class PublisherTest {
     int port = Ports.free();
     Publisher publisher = start("127.0.0.1:" + port, Map.of());
     IntStream.range(0, 250)
-        .forEach(i -> publisher.accept(MergerTest.refusal("203.0.113." + i, "/")));
+        .forEach(i -> publisher.accept(EventAggregatorTest.refusal("203.0.113." + i, "/")));
     assertThat(count("dropped")).isEqualTo(150);
     Wait.until("the outage shows", this::degraded);
 
@@ -50,12 +50,12 @@ class PublisherTest {
 
       kafka.stop();
       Wait.until("the outage shows with no traffic", this::degraded);
-      publisher.accept(MergerTest.refusal("198.51.100.1", "/"));
+      publisher.accept(EventAggregatorTest.refusal("198.51.100.1", "/"));
       kafka.restart();
       Wait.until("events flow again", () -> count("sent") == 101 && !degraded());
 
       IntStream.range(0, 40)
-          .forEach(i -> publisher.accept(MergerTest.refusal("198.51.100.2", "/")));
+          .forEach(i -> publisher.accept(EventAggregatorTest.refusal("198.51.100.2", "/")));
       publisher.close();
       assertThat(
               kafka.records(TOPIC).stream()
@@ -75,7 +75,7 @@ class PublisherTest {
     try (Publisher publisher = start("kafka..invalid:9092", Map.of())) {
       Wait.until("the outage shows", this::degraded);
       IntStream.range(0, 101)
-          .forEach(i -> publisher.accept(MergerTest.refusal("203.0.113." + i, "/")));
+          .forEach(i -> publisher.accept(EventAggregatorTest.refusal("203.0.113." + i, "/")));
       assertThat(count("dropped")).isEqualTo(1);
     }
     assertThat(log.containing("100 events were not sent")).hasSize(1);
@@ -146,11 +146,11 @@ class PublisherTest {
     try (TestKafka kafka = TestKafka.start(broker, client.apply("right-word"))) {
       kafka.createTopic(TOPIC, 1);
       try (Publisher refused = start(kafka.bootstrap(), client.apply("wrong-word"))) {
-        refused.accept(MergerTest.refusal("203.0.113.1", "/"));
+        refused.accept(EventAggregatorTest.refusal("203.0.113.1", "/"));
         Wait.until("the outage shows", this::degraded);
       }
       try (Publisher admitted = start(kafka.bootstrap(), client.apply("right-word"))) {
-        admitted.accept(MergerTest.refusal("203.0.113.2", "/"));
+        admitted.accept(EventAggregatorTest.refusal("203.0.113.2", "/"));
         Wait.until("the event is sent", () -> count("sent") == 1);
       }
       assertThat(kafka.records(TOPIC))

@@ -7,7 +7,7 @@ import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
-class RehearsalTest {
+class WarmUpTest {
   @Test
   void loadsWhatAStartAndTheFirstRequestsNeed() {
     Tools.Result result =
@@ -17,7 +17,7 @@ class RehearsalTest {
             "-verbose:class",
             "-cp",
             System.getProperty("java.class.path"),
-            Rehearsal.class.getName());
+            WarmUp.class.getName());
     List<String> loaded =
         result
             .output()
@@ -31,7 +31,7 @@ class RehearsalTest {
         .contains(
             "dev.levee.sidecar.proxy.Relay",
             "dev.levee.core.verdict.Verdict$Refused",
-            "dev.levee.store.Batcher")
+            "dev.levee.store.usage.Batcher")
         .doesNotContain("org.apache.kafka.clients.producer.KafkaProducer");
   }
 }

@@ -14,8 +14,8 @@ import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /** An HTTP/1 connection to the app, lent to one relay after another; or one HTTP/2 stream. */
-final class AppLink extends Link {
-  private final App app;
+final class UpstreamConnection extends ProxyConnection {
+  private final Upstream app;
   private final @Nullable ResponseDecoder http1;
   private @Nullable Relay relay;
   private boolean reused;
@@ -24,34 +24,37 @@ final class AppLink extends Link {
   private @Nullable String trouble;
   private long idleMillis;
 
-  private AppLink(Loop loop, App app, @Nullable ResponseDecoder http1, boolean reused) {
+  private UpstreamConnection(
+      ProxyVerticle loop, Upstream app, @Nullable ResponseDecoder http1, boolean reused) {
     super(loop);
     this.app = app;
     this.http1 = http1;
     this.reused = reused;
   }
 
-  static AppLink onConnection(ChannelPipeline pipeline, Loop loop, App app) {
+  static UpstreamConnection onConnection(
+      ChannelPipeline pipeline, ProxyVerticle loop, Upstream app) {
     // An app may refuse an upload and close. Its answer must be read although our writes fail.
     pipeline.channel().config().setAutoClose(false);
     ResponseDecoder decoder = new ResponseDecoder(loop.settings().maxHeaderBytes());
-    AppLink link = new AppLink(loop, app, decoder, false);
+    UpstreamConnection link = new UpstreamConnection(loop, app, decoder, false);
     pipeline.addLast(decoder, link);
     return link;
   }
 
-  static AppLink onStream(ChannelPipeline pipeline, Loop loop, App app, boolean reused) {
-    AppLink link = new AppLink(loop, app, null, reused);
+  static UpstreamConnection onStream(
+      ChannelPipeline pipeline, ProxyVerticle loop, Upstream app, boolean reused) {
+    UpstreamConnection link = new UpstreamConnection(loop, app, null, reused);
     pipeline.addLast(StreamDecoder.forResponses(), link);
     return link;
   }
 
   @Override
-  Wire wire(ChannelHandlerContext ctx) {
-    return http1 == null ? new Http2Wire(ctx, app.tls()) : new Http1Wire(ctx, loop());
+  MessageWriter wire(ChannelHandlerContext ctx) {
+    return http1 == null ? new Http2Writer(ctx, app.tls()) : new Http1Writer(ctx, loop());
   }
 
-  App app() {
+  Upstream app() {
     return app;
   }
 

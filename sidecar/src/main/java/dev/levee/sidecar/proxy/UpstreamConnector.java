@@ -15,12 +15,12 @@ import java.util.concurrent.TimeUnit;
 import javax.net.ssl.SSLException;
 
 /** Opens connections to the app, on the event loop that asks. */
-final class Dialer {
+final class UpstreamConnector {
   private final NetClient client;
   private final ClientSSLOptions http1Tls;
   private final ClientSSLOptions http2Tls;
 
-  Dialer(Loop loop, Vertx vertx, ClientSSLOptions trust) {
+  UpstreamConnector(ProxyVerticle loop, Vertx vertx, ClientSSLOptions trust) {
     int timeoutMillis = (int) Math.min(Integer.MAX_VALUE, loop.settings().connectTimeoutMillis());
     this.client =
         vertx.createNetClient(
@@ -33,7 +33,7 @@ final class Dialer {
     this.http2Tls = http1Tls.copy().setUseAlpn(true).setApplicationLayerProtocols(List.of("h2"));
   }
 
-  Future<ChannelPipeline> dial(App app, boolean http2) {
+  Future<ChannelPipeline> dial(Upstream app, boolean http2) {
     ConnectOptions options = new ConnectOptions().setHost(app.host()).setPort(app.port());
     if (app.tls()) {
       options.setSsl(true).setSslOptions(http2 ? http2Tls : http1Tls);
@@ -45,7 +45,7 @@ final class Dialer {
     return client.connect(options).map(Pipelines::takeOver);
   }
 
-  static String explain(App app, Throwable failure) {
+  static String explain(Upstream app, Throwable failure) {
     Throwable root = failure;
     while (root.getCause() != null) {
       root = root.getCause();

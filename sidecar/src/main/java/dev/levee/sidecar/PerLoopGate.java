@@ -6,19 +6,19 @@ import dev.levee.core.http.Reply;
 import dev.levee.core.limit.LimitStore;
 import dev.levee.core.verdict.Exchange;
 import dev.levee.core.verdict.Gate;
-import dev.levee.sidecar.proxy.Judge;
+import dev.levee.sidecar.proxy.VerdictSource;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /** One event loop's view of the gate in force. A request keeps the gate that it started with. */
-final class LoopJudge implements Judge {
+final class PerLoopGate implements VerdictSource {
   private final Supplier<Gate> inForce;
   private final LimitStore store;
   private final Consumer<Event> events;
   private Gate shared;
   private Gate own;
 
-  LoopJudge(Supplier<Gate> inForce, LimitStore store, Consumer<Event> events) {
+  PerLoopGate(Supplier<Gate> inForce, LimitStore store, Consumer<Event> events) {
     this.inForce = inForce;
     this.store = store;
     this.events = events;

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 
 /** HTTP/2 framing on one stream. */
 @SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the stream.
-final class Http2Wire implements Wire {
+final class Http2Writer implements MessageWriter {
   private final ChannelHandlerContext ctx;
   private final boolean tls;
 
@@ -29,19 +29,19 @@ final class Http2Wire implements Wire {
 
   private ChannelFuture lastWrite;
 
-  Http2Wire(ChannelHandlerContext ctx, boolean tls) {
+  Http2Writer(ChannelHandlerContext ctx, boolean tls) {
     this.ctx = ctx;
     this.tls = tls;
     this.lastWrite = ctx.newSucceededFuture();
   }
 
   @Override
-  public void request(HttpMethod method, String target, Fields fields, boolean unsized) {
+  public void request(HttpMethod method, String target, HeaderList fields, boolean unsized) {
     head =
         headers(fields)
             .method(method.asciiName())
             .scheme(tls ? "https" : "http")
-            .path(Targets.originForm(target));
+            .path(AbsoluteUris.originForm(target));
     CharSequence host = head.getAndRemove(HttpHeaderNames.HOST);
     if (host != null) {
       head.authority(host);
@@ -49,12 +49,12 @@ final class Http2Wire implements Wire {
   }
 
   @Override
-  public void response(HttpResponseStatus status, Fields fields, boolean unsized) {
+  public void response(HttpResponseStatus status, HeaderList fields, boolean unsized) {
     head = headers(fields).status(status.codeAsText());
   }
 
   @Override
-  public void interim(HttpResponseStatus status, Fields fields) {
+  public void interim(HttpResponseStatus status, HeaderList fields) {
     response(status, fields, false);
     queueHead(false);
   }
@@ -70,7 +70,7 @@ final class Http2Wire implements Wire {
   }
 
   @Override
-  public void end(@Nullable Fields trailers) {
+  public void end(@Nullable HeaderList trailers) {
     if (trailers != null) {
       queueHead(false);
       lastWrite = ctx.write(new DefaultHttp2HeadersFrame(headers(trailers), true));
@@ -89,7 +89,7 @@ final class Http2Wire implements Wire {
     }
   }
 
-  private static Http2Headers headers(Fields fields) {
+  private static Http2Headers headers(HeaderList fields) {
     Http2Headers headers = new DefaultHttp2Headers(false);
     for (int line = 0; line < fields.size(); line++) {
       headers.add(AsciiString.of(fields.name(line)).toLowerCase(), fields.value(line));

@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  * One event loop's part of the proxy: its clients, its connections to the app, and the tick that
  * times them. A tick visits every client, which is far cheaper than a timer for each request.
  */
-final class Loop extends VerticleBase {
+final class ProxyVerticle extends VerticleBase {
   /** How many connections past the cap may stay open to be told 503. Any more are just closed. */
   private static final int OVERFLOW = 1024;
 
@@ -45,7 +45,7 @@ final class Loop extends VerticleBase {
   record Shared(
       ProxyConfig config,
       int loops,
-      Supplier<Judge> judges,
+      Supplier<VerdictSource> judges,
       ProxyObserver observer,
       AtomicInteger connections) {}
 
@@ -57,7 +57,7 @@ final class Loop extends VerticleBase {
   private final Shared shared;
   private final Endpoint bind;
   private final @Nullable Certificates certificates;
-  private final App firstApp;
+  private final Upstream firstApp;
   private final ClientSSLOptions trust;
   private final Set<Timed> timed = new LinkedHashSet<>();
   private final HeadWriter headWriter = new HeadWriter();
@@ -65,17 +65,17 @@ final class Loop extends VerticleBase {
   private final Runnable flushAll = this::flushAll;
   private boolean flushDue;
   private @Nullable NetServer server;
-  private @Nullable AppPool pool;
-  private @Nullable Judge judge;
+  private @Nullable UpstreamPool pool;
+  private @Nullable VerdictSource judge;
   private volatile boolean draining;
   private long dateSecond;
   private String date = "";
 
-  Loop(
+  ProxyVerticle(
       Shared shared,
       Endpoint bind,
       @Nullable Certificates certificates,
-      App app,
+      Upstream app,
       ClientSSLOptions trust) {
     this.shared = shared;
     this.bind = bind;
@@ -88,7 +88,8 @@ final class Loop extends VerticleBase {
   public Future<?> start() {
     ProxyConfig config = settings();
     judge = shared.judges().get();
-    pool = new AppPool(this, new Dialer(this, vertx, trust), firstApp, shared.loops());
+    pool =
+        new UpstreamPool(this, new UpstreamConnector(this, vertx, trust), firstApp, shared.loops());
     long tickMillis = tickMillis(config);
     vertx.setPeriodic(tickMillis, id -> tick(tickMillis));
 
@@ -161,9 +162,9 @@ final class Loop extends VerticleBase {
     }
     SslHandler tls = pipeline.get(SslHandler.class);
     if (tls != null && "h2".equals(tls.applicationProtocol())) {
-      Http2Client.serve(pipeline, this, peer, excess > 0);
+      Http2DownstreamConnection.serve(pipeline, this, peer, excess > 0);
     } else {
-      ClientLink.serveHttp1(pipeline, this, peer, excess > 0);
+      DownstreamConnection.serveHttp1(pipeline, this, peer, excess > 0);
     }
   }
 
@@ -197,7 +198,7 @@ final class Loop extends VerticleBase {
   }
 
   /** Any thread may call this. */
-  void moveTo(App app) {
+  void moveTo(Upstream app) {
     context.runOnContext(unused -> pool().moveTo(app));
   }
 
@@ -230,7 +231,7 @@ final class Loop extends VerticleBase {
     return shared.config();
   }
 
-  Judge judge() {
+  VerdictSource judge() {
     return requireNonNull(judge);
   }
 
@@ -250,7 +251,7 @@ final class Loop extends VerticleBase {
     return requireNonNull(server);
   }
 
-  AppPool pool() {
+  UpstreamPool pool() {
     return requireNonNull(pool);
   }
 }

@@ -3,8 +3,8 @@ package dev.levee.sidecar.proxy;
 import org.jspecify.annotations.Nullable;
 
 /** Request targets in absolute form, such as {@code http://host/path}. */
-final class Targets {
-  private Targets() {}
+final class AbsoluteUris {
+  private AbsoluteUris() {}
 
   /** The host and port that an absolute target names, or null for any other target. */
   static @Nullable String authority(String target) {

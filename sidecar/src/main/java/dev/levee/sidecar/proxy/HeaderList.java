@@ -4,11 +4,11 @@ import io.netty.util.AsciiString;
 import java.util.Arrays;
 
 /** Header lines on their way out, in order. They are only ever appended, so no table is needed. */
-final class Fields {
+final class HeaderList {
   private CharSequence[] parts = new CharSequence[24];
   private int size;
 
-  Fields add(CharSequence name, CharSequence value) {
+  HeaderList add(CharSequence name, CharSequence value) {
     if (2 * size == parts.length) {
       parts = Arrays.copyOf(parts, 2 * parts.length);
     }

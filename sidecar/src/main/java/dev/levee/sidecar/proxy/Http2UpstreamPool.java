@@ -23,24 +23,24 @@ import org.jspecify.annotations.Nullable;
 
 /** One event loop's HTTP/2 connections to the app. Another is opened when all are full. */
 @SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the connection.
-final class Http2App {
+final class Http2UpstreamPool {
   /** Each stream's window bounds memory. This one is only kept from stalling them together. */
   private static final int CONNECTION_WINDOW = 1 << 30;
 
-  private final Loop loop;
-  private final Dialer dialer;
-  private final App app;
+  private final ProxyVerticle loop;
+  private final UpstreamConnector dialer;
+  private final Upstream app;
   private final List<Session> sessions = new ArrayList<>();
   private @Nullable Future<Session> dialling;
   private boolean retired;
 
-  Http2App(Loop loop, Dialer dialer, App app) {
+  Http2UpstreamPool(ProxyVerticle loop, UpstreamConnector dialer, Upstream app) {
     this.loop = loop;
     this.dialer = dialer;
     this.app = app;
   }
 
-  Future<AppLink> openStream() {
+  Future<UpstreamConnection> openStream() {
     for (Session session : sessions) {
       if (session.hasRoom()) {
         return session.openStream();
@@ -59,7 +59,7 @@ final class Http2App {
     retired = true;
   }
 
-  private final class Session extends ChannelInboundHandlerAdapter implements Loop.Timed {
+  private final class Session extends ChannelInboundHandlerAdapter implements ProxyVerticle.Timed {
     private final Channel channel;
     private final Http2Connection connection;
 
@@ -95,14 +95,16 @@ final class Http2App {
           && connection.local().lastStreamCreated() < 1 << 30;
     }
 
-    Future<AppLink> openStream() {
+    Future<UpstreamConnection> openStream() {
       boolean reused = used;
       used = true;
       idleMillis = 0;
       Promise<Http2StreamChannel> opened = loop.context().promise();
       var opening = new Http2StreamChannelBootstrap(channel).open();
       opening.addListener(done -> opened.complete(opening.getNow(), opening.cause()));
-      return opened.future().map(stream -> AppLink.onStream(stream.pipeline(), loop, app, reused));
+      return opened
+          .future()
+          .map(stream -> UpstreamConnection.onStream(stream.pipeline(), loop, app, reused));
     }
 
     @Override
@@ -136,7 +138,7 @@ final class Http2App {
 
     @Override
     public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
-      Link.reportIfOurs(loop, cause);
+      ProxyConnection.reportIfOurs(loop, cause);
       ctx.close();
     }
   }

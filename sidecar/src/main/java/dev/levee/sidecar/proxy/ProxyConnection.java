@@ -13,13 +13,13 @@ import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /** One side of a request: an HTTP/1 connection or an HTTP/2 stream, to a client or to the app. */
-abstract class Link extends ChannelInboundHandlerAdapter {
-  private final Loop loop;
+abstract class ProxyConnection extends ChannelInboundHandlerAdapter {
+  private final ProxyVerticle loop;
   private @Nullable Channel channel;
-  private @Nullable Wire wire;
+  private @Nullable MessageWriter wire;
   private boolean reading = true;
 
-  Link(Loop loop) {
+  ProxyConnection(ProxyVerticle loop) {
     this.loop = loop;
   }
 
@@ -29,7 +29,7 @@ abstract class Link extends ChannelInboundHandlerAdapter {
     wire = wire(ctx);
   }
 
-  abstract Wire wire(ChannelHandlerContext ctx);
+  abstract MessageWriter wire(ChannelHandlerContext ctx);
 
   /** Takes a head, a piece of a body, or a tunnel's bytes. */
   abstract void read(Object message);
@@ -60,7 +60,7 @@ abstract class Link extends ChannelInboundHandlerAdapter {
     loop.context().dispatch(this::closed);
   }
 
-  final Wire wire() {
+  final MessageWriter wire() {
     return requireNonNull(wire);
   }
 
@@ -68,7 +68,7 @@ abstract class Link extends ChannelInboundHandlerAdapter {
     return requireNonNull(channel);
   }
 
-  final Loop loop() {
+  final ProxyVerticle loop() {
     return loop;
   }
 
@@ -86,7 +86,7 @@ abstract class Link extends ChannelInboundHandlerAdapter {
   }
 
   /** Peers reset connections and garble TLS records all day. Anything else is a fault of ours. */
-  static void reportIfOurs(Loop loop, Throwable cause) {
+  static void reportIfOurs(ProxyVerticle loop, Throwable cause) {
     if (!(cause instanceof IOException
         || cause instanceof DecoderException
         || cause instanceof Http2Exception

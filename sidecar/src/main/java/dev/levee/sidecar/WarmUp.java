@@ -21,8 +21,8 @@ import java.util.Locale;
  * Starts a sidecar and serves a few requests, so that {@code levee sidecar --prepare} learns which
  * classes a start needs. It talks only to loopback sockets of its own.
  */
-final class Rehearsal {
-  private Rehearsal() {}
+final class WarmUp {
+  private WarmUp() {}
 
   public static void main(String[] arguments) throws IOException {
     InetAddress loopback = InetAddress.getByAddress(new byte[] {127, 0, 0, 1});

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * Passes on the first event of a kind at once, and counts its repeats until the next flush. A kind
  * that was not repeated between two flushes is forgotten. Thread-safe.
  */
-final class Merger {
+final class EventAggregator {
   /**
    * Past so many, a client's events lose their path and account, or varying those would defeat
    * merging.
@@ -35,7 +35,7 @@ final class Merger {
   private final Consumer<Event> next;
 
   /** With {@code maxKinds} in hand, events of further kinds pass unmerged. */
-  Merger(int maxKinds, Consumer<Event> next) {
+  EventAggregator(int maxKinds, Consumer<Event> next) {
     this.maxKinds = maxKinds;
     this.next = next;
   }

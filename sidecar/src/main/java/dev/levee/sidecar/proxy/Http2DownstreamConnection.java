@@ -16,12 +16,13 @@ import io.netty.handler.codec.http2.Http2MultiplexHandler;
 import io.netty.handler.codec.http2.Http2Settings;
 import io.netty.util.ReferenceCountUtil;
 
-/** A client's HTTP/2 connection. Each of its streams gets a {@link ClientLink}. */
+/** A client's HTTP/2 connection. Each of its streams gets a {@link DownstreamConnection}. */
 @SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the connection.
-final class Http2Client extends ChannelInboundHandlerAdapter implements Loop.Timed {
+final class Http2DownstreamConnection extends ChannelInboundHandlerAdapter
+    implements ProxyVerticle.Timed {
   private static final int MAX_STREAMS = 128;
 
-  private final Loop loop;
+  private final ProxyVerticle loop;
   private final Channel channel;
   private final Http2Connection connection;
   private final boolean overCap;
@@ -29,14 +30,15 @@ final class Http2Client extends ChannelInboundHandlerAdapter implements Loop.Tim
   private long idleMillis;
   private boolean toldToLeave;
 
-  private Http2Client(Loop loop, Channel channel, Http2Connection connection, boolean overCap) {
+  private Http2DownstreamConnection(
+      ProxyVerticle loop, Channel channel, Http2Connection connection, boolean overCap) {
     this.loop = loop;
     this.channel = channel;
     this.connection = connection;
     this.overCap = overCap;
   }
 
-  static void serve(ChannelPipeline pipeline, Loop loop, Peer peer, boolean overCap) {
+  static void serve(ChannelPipeline pipeline, ProxyVerticle loop, Peer peer, boolean overCap) {
     Http2FrameCodec codec =
         Http2FrameCodecBuilder.forServer()
             .initialSettings(
@@ -54,10 +56,11 @@ final class Http2Client extends ChannelInboundHandlerAdapter implements Loop.Tim
                 stream
                     .pipeline()
                     .addLast(
-                        StreamDecoder.forRequests(), new ClientLink(loop, peer, overCap, null));
+                        StreamDecoder.forRequests(),
+                        new DownstreamConnection(loop, peer, overCap, null));
               }
             }),
-        new Http2Client(loop, pipeline.channel(), codec.connection(), overCap));
+        new Http2DownstreamConnection(loop, pipeline.channel(), codec.connection(), overCap));
     // With room for every stream's window, one stream that is held back cannot stall the others.
     pipeline.writeAndFlush(
         new DefaultHttp2WindowUpdateFrame(2 * MAX_STREAMS * Http2CodecUtil.DEFAULT_WINDOW_SIZE));
@@ -97,7 +100,7 @@ final class Http2Client extends ChannelInboundHandlerAdapter implements Loop.Tim
 
   @Override
   public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
-    Link.reportIfOurs(loop, cause);
+    ProxyConnection.reportIfOurs(loop, cause);
     // The codec answers a breach of the protocol itself, with the right GOAWAY.
     if (Http2CodecUtil.getEmbeddedHttp2Exception(cause) == null) {
       ctx.close();

@@ -7,7 +7,7 @@ import dev.levee.core.verdict.Exchange;
 /**
  * Decides for one event loop, and is only called on it. A reload may change the rules behind it.
  */
-public interface Judge {
+public interface VerdictSource {
   /** Leads to {@link Exchange#decide}, at once or later. */
   void judge(Exchange exchange);
 

@@ -6,7 +6,7 @@ import java.util.concurrent.TimeUnit;
  * Caps the time that bad signatures may cost. Checking one can take a millisecond of an event loop,
  * and it comes before any limit, since the token says who the client is.
  */
-final class ForgeryBudget {
+final class BadSignatureBudget {
   private static final long NANOS_A_SECOND = TimeUnit.MILLISECONDS.toNanos(200);
 
   private long second;

@@ -16,30 +16,30 @@ import org.jspecify.annotations.Nullable;
  * message's end differently from the way Levee did. A head and a small body share one buffer.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // A failed write reaches the link as an exception.
-final class Http1Wire implements Wire {
+final class Http1Writer implements MessageWriter {
   /** Up to this size, copying a piece is cheaper than queueing it. */
   private static final int SMALL = 512;
 
   private final ChannelHandlerContext ctx;
-  private final Loop loop;
+  private final ProxyVerticle loop;
   private final HeadWriter writer;
   private @Nullable ByteBuf gathered;
   private boolean chunked;
 
-  Http1Wire(ChannelHandlerContext ctx, Loop loop) {
+  Http1Writer(ChannelHandlerContext ctx, ProxyVerticle loop) {
     this.ctx = ctx;
     this.loop = loop;
     this.writer = loop.headWriter();
   }
 
   @Override
-  public void request(HttpMethod method, String target, Fields fields, boolean unsized) {
+  public void request(HttpMethod method, String target, HeaderList fields, boolean unsized) {
     writer.reset().add(method.asciiName()).add(' ').add(target).add(" HTTP/1.1\r\n");
     head(fields, unsized);
   }
 
   @Override
-  public void response(HttpResponseStatus status, Fields fields, boolean unsized) {
+  public void response(HttpResponseStatus status, HeaderList fields, boolean unsized) {
     writer
         .reset()
         .add("HTTP/1.1 ")
@@ -51,11 +51,11 @@ final class Http1Wire implements Wire {
   }
 
   @Override
-  public void interim(HttpResponseStatus status, Fields fields) {
+  public void interim(HttpResponseStatus status, HeaderList fields) {
     response(status, fields, false);
   }
 
-  private void head(Fields fields, boolean unsized) {
+  private void head(HeaderList fields, boolean unsized) {
     chunked = unsized;
     writer.add(fields);
     if (chunked) {
@@ -87,7 +87,7 @@ final class Http1Wire implements Wire {
   }
 
   @Override
-  public void end(@Nullable Fields trailers) {
+  public void end(@Nullable HeaderList trailers) {
     if (chunked) {
       writer.reset().add('0').endLine();
       gather((trailers == null ? writer : writer.add(trailers)).endLine());

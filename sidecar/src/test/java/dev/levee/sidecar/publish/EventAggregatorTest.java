@@ -11,9 +11,9 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-class MergerTest {
+class EventAggregatorTest {
   private final List<Event> out = Collections.synchronizedList(new ArrayList<>());
-  private final Merger merger = new Merger(100, out::add);
+  private final EventAggregator merger = new EventAggregator(100, out::add);
 
   static Event refusal(String client, String path) {
     return new Event(
@@ -45,7 +45,7 @@ class MergerTest {
   void aNewPathEachTimeIsNoFloodEither() {
     IntStream.range(0, 10_000).forEach(i -> merger.add(refusal("203.0.113.7", "/" + i)));
     merger.flush();
-    assertThat(out).hasSize(Merger.KINDS_PER_CLIENT + 2);
+    assertThat(out).hasSize(EventAggregator.KINDS_PER_CLIENT + 2);
     assertThat(total()).isEqualTo(10_000);
   }
 

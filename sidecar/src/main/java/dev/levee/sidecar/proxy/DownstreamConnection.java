@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * A client's HTTP/1 connection, or one of its HTTP/2 streams. It serves one request at a time, and
  * keeps the time between them.
  */
-final class ClientLink extends Link implements Loop.Timed {
+final class DownstreamConnection extends ProxyConnection implements ProxyVerticle.Timed {
   /** Heads and pieces of bodies that may wait behind the request being served. */
   private static final int MAX_PIPELINED = 1024;
 
@@ -47,30 +47,31 @@ final class ClientLink extends Link implements Loop.Timed {
   private long waitedMillis;
   private boolean advancing;
 
-  ClientLink(Loop loop, Peer peer, boolean overCap, @Nullable RequestDecoder http1) {
+  DownstreamConnection(
+      ProxyVerticle loop, Peer peer, boolean overCap, @Nullable RequestDecoder http1) {
     super(loop);
     this.peer = peer;
     this.overCap = overCap;
     this.http1 = http1;
   }
 
-  static void serveHttp1(ChannelPipeline pipeline, Loop loop, Peer peer, boolean overCap) {
+  static void serveHttp1(ChannelPipeline pipeline, ProxyVerticle loop, Peer peer, boolean overCap) {
     RequestDecoder decoder = new RequestDecoder(loop.settings().maxHeaderBytes());
-    ClientLink link = new ClientLink(loop, peer, overCap, decoder);
+    DownstreamConnection link = new DownstreamConnection(loop, peer, overCap, decoder);
     if (!peer.tls()) {
       pipeline.addLast(
           new PrefaceSniffer(
               () -> {
                 pipeline.remove(link).remove(decoder);
-                Http2Client.serve(pipeline, loop, peer, overCap);
+                Http2DownstreamConnection.serve(pipeline, loop, peer, overCap);
               }));
     }
     pipeline.addLast(decoder, link);
   }
 
   @Override
-  Wire wire(ChannelHandlerContext ctx) {
-    return http1 == null ? new Http2Wire(ctx, peer.tls()) : new Http1Wire(ctx, loop());
+  MessageWriter wire(ChannelHandlerContext ctx) {
+    return http1 == null ? new Http2Writer(ctx, peer.tls()) : new Http1Writer(ctx, loop());
   }
 
   @Override

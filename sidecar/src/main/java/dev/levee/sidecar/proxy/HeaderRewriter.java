@@ -13,7 +13,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** What the app sees of a request's headers, and the client of a response's. */
-final class Forwarding {
+final class HeaderRewriter {
   private static final AsciiString FORWARDED_FOR = AsciiString.cached("X-Forwarded-For");
   private static final AsciiString FORWARDED_PROTO = AsciiString.cached("X-Forwarded-Proto");
   private static final AsciiString REAL_IP = AsciiString.cached("X-Real-IP");
@@ -31,10 +31,11 @@ final class Forwarding {
           "cf-connecting-ip",
           "x-cluster-client-ip");
 
-  private Forwarding() {}
+  private HeaderRewriter() {}
 
-  static Fields request(HttpHeaders headers, Peer peer, Verdict.Admitted verdict, App app) {
-    Fields fields = new Fields();
+  static HeaderList request(
+      HttpHeaders headers, Peer peer, Verdict.Admitted verdict, Upstream app) {
+    HeaderList fields = new HeaderList();
     if (!headers.contains(HttpHeaderNames.HOST)) {
       fields.add("Host", app.authority());
     }
@@ -67,12 +68,12 @@ final class Forwarding {
   }
 
   /** Some servers merge trailers into the headers, so the same lines are withheld. */
-  static @Nullable Fields requestTrailers(HttpHeaders trailers, Verdict.Admitted verdict) {
+  static @Nullable HeaderList requestTrailers(HttpHeaders trailers, Verdict.Admitted verdict) {
     return trailers(trailers, name -> passes(name, verdict) && !namesAddress(name));
   }
 
   /** Adds the app's lines to Levee's own, which win where both have a name. */
-  static Fields response(HttpHeaders headers, Fields own) {
+  static HeaderList response(HttpHeaders headers, HeaderList own) {
     HopHeaders hop = HopHeaders.of(headers);
     int ownLines = own.size();
     for (var lines = headers.iteratorCharSequence(); lines.hasNext(); ) {
@@ -86,15 +87,16 @@ final class Forwarding {
     return own;
   }
 
-  static @Nullable Fields responseTrailers(HttpHeaders trailers) {
+  static @Nullable HeaderList responseTrailers(HttpHeaders trailers) {
     return trailers(trailers, name -> true);
   }
 
-  private static @Nullable Fields trailers(HttpHeaders trailers, Predicate<CharSequence> passes) {
+  private static @Nullable HeaderList trailers(
+      HttpHeaders trailers, Predicate<CharSequence> passes) {
     if (trailers.isEmpty()) {
       return null;
     }
-    Fields fields = new Fields();
+    HeaderList fields = new HeaderList();
     HopHeaders hop = HopHeaders.of(trailers);
     for (Map.Entry<String, String> line : trailers) {
       if (!hop.contains(line.getKey()) && passes.test(line.getKey())) {

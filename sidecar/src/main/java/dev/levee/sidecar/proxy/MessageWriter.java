@@ -10,25 +10,25 @@ import org.jspecify.annotations.Nullable;
  * Writes one message after another to an HTTP/1 connection, or one to an HTTP/2 stream. Nothing
  * leaves before {@link #flush}.
  */
-sealed interface Wire permits Http1Wire, Http2Wire {
+sealed interface MessageWriter permits Http1Writer, Http2Writer {
   /**
    * Begins a request.
    *
    * @param unsized whether a body follows whose length no field gives
    */
-  void request(HttpMethod method, String target, Fields fields, boolean unsized);
+  void request(HttpMethod method, String target, HeaderList fields, boolean unsized);
 
   /** Begins a response. */
-  void response(HttpResponseStatus status, Fields fields, boolean unsized);
+  void response(HttpResponseStatus status, HeaderList fields, boolean unsized);
 
   /** Writes a whole 1xx response. */
-  void interim(HttpResponseStatus status, Fields fields);
+  void interim(HttpResponseStatus status, HeaderList fields);
 
   /** Writes a piece of the body, and releases it. */
   void data(ByteBuf piece);
 
   /** Ends the message. Trailers are dropped where its framing has no place for them. */
-  void end(@Nullable Fields trailers);
+  void end(@Nullable HeaderList trailers);
 
   void flush();
 

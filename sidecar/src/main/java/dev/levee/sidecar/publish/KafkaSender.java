@@ -24,8 +24,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The Kafka producer, and what can be told of its health. For one thread, which it may block. */
-final class Broker {
-  private static final Logger LOG = LoggerFactory.getLogger(Broker.class);
+final class KafkaSender {
+  private static final Logger LOG = LoggerFactory.getLogger(KafkaSender.class);
 
   /** The Vert.x client queues sends without bound, so no more than these are handed to it. */
   private static final int MAX_IN_FLIGHT = 1000;
@@ -57,7 +57,7 @@ final class Broker {
   private double responses;
   private long heardNanos;
 
-  Broker(Vertx vertx, KafkaConfig config, EventCounts counts) {
+  KafkaSender(Vertx vertx, KafkaConfig config, EventCounts counts) {
     this.vertx = vertx;
     this.config = config;
     this.properties = config.clientProperties(DEFAULTS);

@@ -8,27 +8,27 @@ import java.util.LinkedHashSet;
 import java.util.Set;
 
 /** One event loop's connections to the app, and the requests that wait for one. */
-final class AppPool {
-  private final Loop loop;
-  private final Dialer dialer;
+final class UpstreamPool {
+  private final ProxyVerticle loop;
+  private final UpstreamConnector dialer;
   private final int maxBusy;
   private final int maxWaiting;
 
   /** The most recently used is last and is lent first, so that spare ones grow old and close. */
-  private final ArrayDeque<AppLink> idle = new ArrayDeque<>();
+  private final ArrayDeque<UpstreamConnection> idle = new ArrayDeque<>();
 
   private final Set<Relay> waiting = new LinkedHashSet<>();
-  private App app;
-  private Http2App http2;
+  private Upstream app;
+  private Http2UpstreamPool http2;
 
   /** Links that are lent or being dialled. */
   private int busy;
 
-  AppPool(Loop loop, Dialer dialer, App app, int loops) {
+  UpstreamPool(ProxyVerticle loop, UpstreamConnector dialer, Upstream app, int loops) {
     this.loop = loop;
     this.dialer = dialer;
     this.app = app;
-    this.http2 = new Http2App(loop, dialer, app);
+    this.http2 = new Http2UpstreamPool(loop, dialer, app);
     this.maxBusy = Math.max(1, loop.settings().maxUpstreamConnections() / loops);
     this.maxWaiting = (loop.settings().maxWaiting() + loops - 1) / loops;
   }
@@ -53,24 +53,25 @@ final class AppPool {
     busy++;
     boolean stream = relay.needsHttp2();
     while (!stream && !relay.needsNewConnection() && !idle.isEmpty()) {
-      AppLink link = idle.removeLast();
+      UpstreamConnection link = idle.removeLast();
       if (link.channel().isActive()) {
         relay.connected(link);
         return;
       }
     }
     relay.connecting();
-    App target = app;
-    Future<AppLink> dialled =
+    Upstream target = app;
+    Future<UpstreamConnection> dialled =
         stream
             ? http2.openStream()
             : dialer
                 .dial(target, false)
-                .map(pipeline -> AppLink.onConnection(pipeline, loop, target));
+                .map(pipeline -> UpstreamConnection.onConnection(pipeline, loop, target));
     dialled.onComplete(
         (link, failure) -> {
           if (failure != null) {
-            relay.fail(RefusalCode.UPSTREAM_UNREACHABLE, Dialer.explain(target, failure));
+            relay.fail(
+                RefusalCode.UPSTREAM_UNREACHABLE, UpstreamConnector.explain(target, failure));
             vacate();
           } else if (relay.isOver()) {
             takeBack(link, true);
@@ -80,7 +81,7 @@ final class AppPool {
         });
   }
 
-  void takeBack(AppLink link, boolean reusable) {
+  void takeBack(UpstreamConnection link, boolean reusable) {
     if (reusable && link.app().equals(app) && link.rest()) {
       idle.addLast(link);
     } else {
@@ -98,20 +99,20 @@ final class AppPool {
     }
   }
 
-  void moveTo(App next) {
+  void moveTo(Upstream next) {
     if (!next.equals(app)) {
       app = next;
-      idle.forEach(AppLink::close);
+      idle.forEach(UpstreamConnection::close);
       idle.clear();
       http2.retire();
-      http2 = new Http2App(loop, dialer, next);
+      http2 = new Http2UpstreamPool(loop, dialer, next);
     }
   }
 
   void tick(long millis) {
     long timeoutMillis = loop.settings().upstreamIdleTimeoutMillis();
-    for (Iterator<AppLink> links = idle.iterator(); links.hasNext(); ) {
-      AppLink link = links.next();
+    for (Iterator<UpstreamConnection> links = idle.iterator(); links.hasNext(); ) {
+      UpstreamConnection link = links.next();
       // Early rather than late: the point is to close before the app does.
       if (link.addIdleMillis(millis) >= timeoutMillis) {
         links.remove();
