@@ -7,7 +7,7 @@ import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
 import dev.levee.core.event.RequestSummary;
 import dev.levee.core.http.RefusalCode;
-import dev.levee.detector.scenario.Policy;
+import dev.levee.detector.scenario.DetectionSettings;
 import dev.levee.detector.stream.ScenarioStream;
 import dev.levee.embedded.EmbeddedKafka;
 import dev.levee.embedded.Folders;
@@ -163,8 +163,8 @@ public final class DetectorBench {
   private static void detect(KafkaConfig kafka, int events) throws Exception {
     Config config = ConfigReader.parse("service: default");
     SimpleMeterRegistry registry = new SimpleMeterRegistry();
-    Policy policy = new Policy(config.service(), config.detector(), config.rules()::neverBlocks);
-    ScenarioStream.start(kafka, policy, registry, InstantSource.system());
+    DetectionSettings settings = new DetectionSettings(config.service(), config.detector(), config.rules()::neverBlocks);
+    ScenarioStream.start(kafka, settings, registry, InstantSource.system());
     DoubleSupplier read =
         registry.get("levee.detector.events").tag("outcome", "accepted").functionCounter()::count;
 

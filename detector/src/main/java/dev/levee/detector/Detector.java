@@ -13,9 +13,9 @@ import dev.levee.core.net.Endpoint;
 import dev.levee.core.yaml.Suggestions;
 import dev.levee.detector.api.Api;
 import dev.levee.detector.api.ConsoleFiles;
-import dev.levee.detector.api.Refusals;
+import dev.levee.detector.api.MostRefusedClients;
 import dev.levee.detector.enforce.Enforcer;
-import dev.levee.detector.enforce.Interventions;
+import dev.levee.detector.enforce.ManualDecisions;
 import dev.levee.runtime.AddressFeeds;
 import dev.levee.runtime.ConfigFile;
 import dev.levee.runtime.ConfigWatch;
@@ -96,18 +96,18 @@ public final class Detector implements AutoCloseable {
     Futures.join(store.settled());
 
     Enforcer enforcer = parts.start(() -> new Enforcer(first, store.decisions(), registry, clock));
-    Refusals refusals = new Refusals(first.service(), clock);
+    MostRefusedClients refusals = new MostRefusedClients(first.service(), clock);
     KafkaConfig kafka = first.kafka();
     pipeline =
         kafka == null
             ? null
             : parts.start(() -> new Pipeline(first, kafka, enforcer, refusals, registry, clock));
-    Interventions interventions =
-        new Interventions(
+    ManualDecisions interventions =
+        new ManualDecisions(
             first.service(), store.decisions(), enforcer, this::record, registry, clock);
     Api.mount(
         router,
-        new Api.Parts(
+        new Api.Dependencies(
             () -> config,
             store,
             usage,

@@ -3,12 +3,12 @@ package dev.levee.detector;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.event.AttackRecord;
-import dev.levee.detector.api.Refusals;
+import dev.levee.detector.api.MostRefusedClients;
 import dev.levee.detector.enforce.Enforcer;
-import dev.levee.detector.scenario.Policy;
+import dev.levee.detector.scenario.DetectionSettings;
 import dev.levee.detector.stream.ScenarioStream;
-import dev.levee.detector.topic.Follower;
 import dev.levee.detector.topic.Outbox;
+import dev.levee.detector.topic.TopicTailer;
 import dev.levee.detector.webhook.Webhook;
 import dev.levee.runtime.ShutdownStack;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -19,7 +19,7 @@ import java.time.InstantSource;
 final class Pipeline implements AutoCloseable {
   private final ShutdownStack parts = new ShutdownStack();
   private final ScenarioStream scenarios;
-  private final Follower attacks;
+  private final TopicTailer attacks;
   private final Outbox outbox;
   private final Webhook webhook;
 
@@ -27,16 +27,18 @@ final class Pipeline implements AutoCloseable {
       Config config,
       KafkaConfig kafka,
       Enforcer enforcer,
-      Refusals refusals,
+      MostRefusedClients refusals,
       MeterRegistry registry,
       InstantSource clock) {
     attacks =
         parts.start(
             () ->
-                Follower.fromTheStart(
+                TopicTailer.fromTheStart(
                     kafka, kafka.attacksTopic(), enforcer::read, enforcer::caughtUp));
     parts.start(
-        () -> Follower.fromAgo(kafka, kafka.eventsTopic(), Refusals.MEMORY, refusals::read));
+        () ->
+            TopicTailer.fromAgo(
+                kafka, kafka.eventsTopic(), MostRefusedClients.MEMORY, refusals::read));
     webhook = parts.start(() -> new Webhook(kafka, config.service(), registry, clock));
     webhook.follow(config.detector().webhook());
     scenarios = parts.start(() -> ScenarioStream.start(kafka, policy(config), registry, clock));
@@ -67,7 +69,7 @@ final class Pipeline implements AutoCloseable {
     parts.close();
   }
 
-  private static Policy policy(Config config) {
-    return new Policy(config.service(), config.detector(), config.rules()::neverBlocks);
+  private static DetectionSettings policy(Config config) {
+    return new DetectionSettings(config.service(), config.detector(), config.rules()::neverBlocks);
   }
 }

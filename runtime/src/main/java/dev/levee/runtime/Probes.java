@@ -18,24 +18,25 @@ public final class Probes {
 
   /** Adds {@code /metrics}, {@code /healthz} and {@code /readyz}. */
   public static void mount(Router router, Metrics metrics, BooleanSupplier ready) {
-    route(router, "/healthz").handler(asked -> answer(asked, 200, TEXT, "ok\n"));
+    route(router, "/healthz").handler(context -> answer(context, 200, TEXT, "ok\n"));
     route(router, "/readyz")
         .handler(
-            asked -> {
+            context -> {
               boolean isReady = ready.getAsBoolean();
-              answer(asked, isReady ? 200 : 503, TEXT, isReady ? "ready\n" : "not ready\n");
+              answer(context, isReady ? 200 : 503, TEXT, isReady ? "ready\n" : "not ready\n");
             });
     // Scrapes that arrive during a rendering share it, so they cannot queue up work.
     AtomicReference<Future<String>> rendering = new AtomicReference<>(Future.succeededFuture(""));
     route(router, "/metrics")
         .handler(
-            asked -> {
+            context -> {
               Future<String> text = requireNonNull(rendering.get());
               if (text.isComplete()) {
-                text = asked.vertx().executeBlocking(metrics::render, false);
+                text = context.vertx().executeBlocking(metrics::render, false);
                 rendering.set(text);
               }
-              text.onSuccess(body -> answer(asked, 200, PROMETHEUS, body)).onFailure(asked::fail);
+              text.onSuccess(body -> answer(context, 200, PROMETHEUS, body))
+                  .onFailure(context::fail);
             });
   }
 
@@ -43,8 +44,8 @@ public final class Probes {
     return router.route(path).method(HttpMethod.GET).method(HttpMethod.HEAD);
   }
 
-  private static void answer(RoutingContext asked, int status, String type, String body) {
-    asked
+  private static void answer(RoutingContext context, int status, String type, String body) {
+    context
         .response()
         .setStatusCode(status)
         .putHeader("Content-Type", type)

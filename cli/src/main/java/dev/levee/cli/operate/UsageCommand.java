@@ -1,6 +1,6 @@
 package dev.levee.cli.operate;
 
-import dev.levee.detector.api.Spans;
+import dev.levee.detector.api.DurationText;
 import dev.levee.runtime.Failure;
 import io.vertx.core.json.JsonObject;
 import java.util.List;
@@ -97,7 +97,7 @@ public final class UsageCommand implements Runnable {
           line.getString("per"),
           line.getLong("used"),
           line.getLong("remaining"),
-          line.getLong("used") == 0 ? null : Spans.of(line.getLong("reset_seconds")),
+          line.getLong("used") == 0 ? null : DurationText.of(line.getLong("reset_seconds")),
           line.getString("terms")
               + (line.getBoolean("shared") ? ", shared" : "")
               + (line.getBoolean("shadow") ? ", shadow" : ""));

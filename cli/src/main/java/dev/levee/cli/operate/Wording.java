@@ -1,7 +1,7 @@
 package dev.levee.cli.operate;
 
 import dev.levee.core.units.Units;
-import dev.levee.detector.api.Spans;
+import dev.levee.detector.api.DurationText;
 import io.vertx.core.json.JsonObject;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
@@ -35,7 +35,7 @@ final class Wording {
   }
 
   static String left(JsonObject decision) {
-    return Spans.of(decision.getLong("seconds_left"));
+    return DurationText.of(decision.getLong("seconds_left"));
   }
 
   /** Like {@code for 1h, until 2027-01-31T12:00:00Z}. */
@@ -47,7 +47,7 @@ final class Wording {
   }
 
   static String length(String from, String to) {
-    return Spans.of(
+    return DurationText.of(
         Units.seconds(Duration.between(Instant.parse(from), Instant.parse(to)).toMillis()));
   }
 }

@@ -15,8 +15,8 @@ import dev.levee.core.verdict.Exchange;
 import dev.levee.core.verdict.Gate;
 import dev.levee.core.verdict.Outcome;
 import dev.levee.core.verdict.Verdict;
-import dev.levee.detector.scenario.Policy;
-import dev.levee.detector.scenario.Steps;
+import dev.levee.detector.scenario.DetectionSettings;
+import dev.levee.detector.scenario.InMemoryDetector;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.Comparator;
@@ -40,7 +40,7 @@ final class Replayer implements Timeline.Player {
   private final Summary summary;
   private final Peers peers = new Peers();
   private final DecisionTable decisions;
-  private final Steps steps;
+  private final InMemoryDetector steps;
   private final Gate gate;
   private final PriorityQueue<Timer> timers =
       new PriorityQueue<>(
@@ -54,8 +54,8 @@ final class Replayer implements Timeline.Player {
     InstantSource clock = new LogClock();
     decisions = new DecisionTable(clock, config.memory().maxDecisions());
     steps =
-        new Steps(
-            new Policy(config.service(), config.detector(), config.rules()::neverBlocks),
+        new InMemoryDetector(
+            new DetectionSettings(config.service(), config.detector(), config.rules()::neverBlocks),
             this::found);
     MemoryStore store = new MemoryStore(clock, config.memory().maxSubjects());
     KeyedHash hash =

@@ -4,7 +4,7 @@ import dev.levee.core.client.KeyedHash;
 import dev.levee.core.config.Config;
 import dev.levee.core.limit.LimitStore;
 import dev.levee.detector.enforce.History;
-import dev.levee.detector.enforce.Interventions;
+import dev.levee.detector.enforce.ManualDecisions;
 import dev.levee.runtime.ThrottledLog;
 import dev.levee.store.SharedStore;
 import dev.levee.store.connection.StoreUnavailable;
@@ -37,14 +37,14 @@ public final class Api {
    * @param config the one in force
    * @param status what the detector is doing or waiting for
    */
-  public record Parts(
+  public record Dependencies(
       Supplier<Config> config,
       SharedStore store,
       LimitStore usage,
       KeyedHash hash,
-      Interventions interventions,
+      ManualDecisions interventions,
       History history,
-      Refusals refusals,
+      MostRefusedClients refusals,
       BooleanSupplier ready,
       Supplier<String> status,
       InstantSource clock) {}
@@ -56,19 +56,19 @@ public final class Api {
     this.router = router;
   }
 
-  public static void mount(Router router, Parts parts, MeterRegistry registry) {
+  public static void mount(Router router, Dependencies parts, MeterRegistry registry) {
     Api api = new Api(router);
     router
         .route("/api/*")
-        .handler(new Guard(() -> parts.config().get().detector().token(), registry))
+        .handler(new BearerAuthHandler(() -> parts.config().get().detector().token(), registry))
         .failureHandler(api::fail);
     router
         .route("/api/*")
         .handler(
             BodyHandler.create(false).setBodyLimit(MAX_BODY_BYTES).setMergeFormAttributes(false));
 
-    Views views = new Views(parts);
-    Lookup lookup = new Lookup(parts);
+    StatusRoutes views = new StatusRoutes(parts);
+    UsageRoutes lookup = new UsageRoutes(parts);
     DecisionRoutes decisions = new DecisionRoutes(parts, lookup);
     KeyRoutes keys = new KeyRoutes(parts);
     api.route(HttpMethod.GET, "/status", views::status);
@@ -88,67 +88,71 @@ public final class Api {
 
     router.errorHandler(
         400,
-        asked -> Problem.invalid("the URL cannot be read; percent-encode its values").send(asked));
+        context ->
+            ApiException.invalid("the URL cannot be read; percent-encode its values")
+                .send(context));
     router.errorHandler(
         404,
-        asked -> Problem.notFound("there is no such path; /openapi.yaml lists them").send(asked));
+        context ->
+            ApiException.notFound("there is no such path; /openapi.yaml lists them").send(context));
     router.errorHandler(
         405,
-        asked ->
-            new Problem(
+        context ->
+            new ApiException(
                     405,
                     "method_not_allowed",
                     "this path does not take that method; see /openapi.yaml")
-                .send(asked));
+                .send(context));
   }
 
-  private void route(HttpMethod method, String path, Function<Call, Future<JsonObject>> operation) {
+  private void route(
+      HttpMethod method, String path, Function<ApiRequest, Future<JsonObject>> operation) {
     router
         .route(method, ROOT + path)
         .handler(
-            asked -> {
-              Call call = new Call(asked);
-              operation.apply(call).onSuccess(call::answer).onFailure(asked::fail);
+            context -> {
+              ApiRequest call = new ApiRequest(context);
+              operation.apply(call).onSuccess(call::answer).onFailure(context::fail);
             });
   }
 
-  private void fail(RoutingContext asked) {
+  private void fail(RoutingContext context) {
     Throwable cause =
-        asked.failure() instanceof CompletionException wrapper
+        context.failure() instanceof CompletionException wrapper
             ? wrapper.getCause()
-            : asked.failure();
-    if (!asked.response().ended() && !asked.response().closed()) {
-      problem(cause, asked.statusCode()).send(asked);
+            : context.failure();
+    if (!context.response().ended() && !context.response().closed()) {
+      problem(cause, context.statusCode()).send(context);
     }
   }
 
-  private Problem problem(@Nullable Throwable cause, int status) {
-    if (cause instanceof Problem problem) {
+  private ApiException problem(@Nullable Throwable cause, int status) {
+    if (cause instanceof ApiException problem) {
       return problem;
     } else if (status == 413) {
-      return new Problem(
+      return new ApiException(
           413,
           "too_large",
           "the body is larger than " + (MAX_BODY_BYTES >> 10) + " KB; shorten it");
     } else if (cause instanceof IllegalArgumentException) {
       // The readers of core and of the store word these for the user.
-      return Problem.invalid(String.valueOf(cause.getMessage()));
+      return ApiException.invalid(String.valueOf(cause.getMessage()));
     } else if (cause instanceof StoreUnavailable) {
-      return new Problem(
+      return new ApiException(
           503,
           "store_unavailable",
           "Redis is away (" + cause.getMessage() + "); try again when it is back");
-    } else if (cause instanceof Interventions.Postponed) {
-      return new Problem(
+    } else if (cause instanceof ManualDecisions.Postponed) {
+      return new ApiException(
           503,
           "store_unavailable",
           "Redis did not confirm this ("
               + cause.getMessage()
               + "); it takes effect when Redis is back");
     } else if (status >= 400 && status < 500) {
-      return Problem.invalid("the request cannot be read; see /openapi.yaml");
+      return ApiException.invalid("the request cannot be read; see /openapi.yaml");
     }
     faults.at(org.slf4j.event.Level.ERROR).setCause(cause).log("the API failed");
-    return new Problem(500, "internal_error", "the detector failed; its log has the cause");
+    return new ApiException(500, "internal_error", "the detector failed; its log has the cause");
   }
 }

@@ -38,8 +38,8 @@ public final class ConsoleFiles {
         .method(HttpMethod.GET)
         .method(HttpMethod.HEAD)
         .handler(
-            asked ->
-                asked
+            context ->
+                context
                     .response()
                     .putHeader("Content-Type", type + "; charset=utf-8")
                     .putHeader("Content-Security-Policy", POLICY)

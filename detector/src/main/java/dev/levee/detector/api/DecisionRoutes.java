@@ -6,7 +6,7 @@ import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import dev.levee.core.yaml.Suggestions;
-import dev.levee.detector.enforce.Interventions;
+import dev.levee.detector.enforce.ManualDecisions;
 import dev.levee.store.decision.SharedDecisions;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonArray;
@@ -25,7 +25,7 @@ final class DecisionRoutes {
 
   private static final int WIDEST_V6_BITS = 16;
 
-  private record Wish(
+  private record DecisionRequest(
       Decision.Action action,
       String target,
       long forMillis,
@@ -42,18 +42,18 @@ final class DecisionRoutes {
     }
   }
 
-  private final Api.Parts parts;
-  private final Lookup lookup;
+  private final Api.Dependencies parts;
+  private final UsageRoutes lookup;
   private final SharedDecisions shared;
 
-  DecisionRoutes(Api.Parts parts, Lookup lookup) {
+  DecisionRoutes(Api.Dependencies parts, UsageRoutes lookup) {
     this.parts = parts;
     this.lookup = lookup;
     shared = parts.store().decisions();
   }
 
   /** With Redis away this gives the last that were known, which are those that sidecars enforce. */
-  Future<JsonObject> list(Call call) {
+  Future<JsonObject> list(ApiRequest call) {
     Selection selection =
         call.query(
             query ->
@@ -74,7 +74,7 @@ final class DecisionRoutes {
                       shared.table().list().stream().filter(selection::takes).toList();
                   return JsonObject.of(
                       "decisions",
-                          Shapes.decisions(
+                          ApiJson.decisions(
                               all.subList(0, Math.min(all.size(), selection.limit)),
                               parts.clock().millis()),
                       "total", all.size(),
@@ -82,31 +82,31 @@ final class DecisionRoutes {
                 }));
   }
 
-  Future<JsonObject> add(Call call) {
-    Wish wish = Call.read(call.body(), this::wish);
+  Future<JsonObject> add(ApiRequest call) {
+    DecisionRequest wanted = ApiRequest.read(call.body(), this::wish);
     Future<String> target =
-        wish.action == Decision.Action.BLOCK
-            ? blockable(wish)
-            : Future.succeededFuture(wish.target);
+        wanted.action == Decision.Action.BLOCK
+            ? blockable(wanted)
+            : Future.succeededFuture(wanted.target);
     return target
         .compose(
             name ->
                 parts
                     .interventions()
-                    .make(wish.action, name, wish.forMillis, wish.factor, wish.reason))
+                    .make(wanted.action, name, wanted.forMillis, wanted.factor, wanted.reason))
         .map(
             made -> {
               if (made.changed()) {
                 call.created();
               }
               return JsonObject.of(
-                  "decision", Shapes.decision(made.decision(), parts.clock().millis()),
+                  "decision", ApiJson.decision(made.decision(), parts.clock().millis()),
                   "recorded", made.recorded(),
                   "notes", new JsonArray(notes(made)));
             });
   }
 
-  Future<JsonObject> lift(Call call) {
+  Future<JsonObject> lift(ApiRequest call) {
     Lift lift =
         call.query(
             query ->
@@ -133,7 +133,7 @@ final class DecisionRoutes {
                                   "target",
                                   target,
                                   "lifted",
-                                  Shapes.decisions(lifted.decisions(), nowMillis),
+                                  ApiJson.decisions(lifted.decisions(), nowMillis),
                                   "recorded",
                                   lifted.recorded());
                           AddressRange range =
@@ -147,11 +147,11 @@ final class DecisionRoutes {
                                       range.first(), nowMillis, block -> covers(block, range));
                           return wider == null
                               ? answer
-                              : answer.put("still_blocked_by", Shapes.decision(wider, nowMillis));
+                              : answer.put("still_blocked_by", ApiJson.decision(wider, nowMillis));
                         }));
   }
 
-  private Wish wish(Node node) {
+  private DecisionRequest wish(Node node) {
     Section body = node.section("action", "target", "for", "factor", "reason", "force");
     Decision.Action action = body.get("action", DecisionRoutes::action, Decision.Action.BLOCK);
     boolean block = action == Decision.Action.BLOCK;
@@ -165,26 +165,28 @@ final class DecisionRoutes {
     String reason = body.get("reason", DecisionRoutes::reason, "");
     boolean force = body.get("force", Node::flag, false);
     String target = body.required("target", DecisionRoutes::target);
-    return new Wish(action, block ? target : tier(target), forMillis, factor, reason, force);
+    return new DecisionRequest(
+        action, block ? target : tier(target), forMillis, factor, reason, force);
   }
 
   private String tier(String name) {
     List<String> tiers = parts.config().get().rules().tierNames();
     if (!tiers.contains(name)) {
-      throw Problem.invalid("no tier is named '" + name + "'; " + Suggestions.advice(name, tiers));
+      throw ApiException.invalid(
+          "no tier is named '" + name + "'; " + Suggestions.advice(name, tiers));
     }
     return name;
   }
 
-  private Future<String> blockable(Wish wish) {
-    AddressRange range = AddressRange.parse(wish.target);
+  private Future<String> blockable(DecisionRequest wanted) {
+    AddressRange range = AddressRange.parse(wanted.target);
     if (range != null
-        && !wish.force
+        && !wanted.force
         && range.bits() < (range.first().isV4() ? WIDEST_V4_BITS : WIDEST_V6_BITS)) {
-      throw Problem.invalid(
+      throw ApiException.invalid(
           range + " is a large part of the internet; narrow it, or add force if you mean it");
     }
-    return client(wish.target);
+    return client(wanted.target);
   }
 
   /** What is in force can always be lifted, even if its key or tier has since been removed. */
@@ -210,7 +212,7 @@ final class DecisionRoutes {
               : parts.config().get().rules().clients().network(range.first()));
     }
     if (!target.matches("(key:|user[:=])\\S.*")) {
-      throw Problem.invalid(
+      throw ApiException.invalid(
           "'"
               + target
               + "' cannot be blocked; give an address, a range like 203.0.113.0/24, key:NAME or user:NAME");
@@ -218,7 +220,7 @@ final class DecisionRoutes {
     return lookup.identify(target);
   }
 
-  private List<String> notes(Interventions.Made made) {
+  private List<String> notes(ManualDecisions.Made made) {
     Decision decision = made.decision();
     AddressRange range = AddressRange.parse(decision.target());
     List<String> notes = new ArrayList<>();

@@ -22,16 +22,16 @@ final class KeyRoutes {
   /** Lets secret scanners, and people, tell what the text is. */
   private static final String PREFIX = "lv_";
 
-  private final Api.Parts parts;
+  private final Api.Dependencies parts;
   private final SharedKeys shared;
   private Future<?> lastChange = Future.succeededFuture();
 
-  KeyRoutes(Api.Parts parts) {
+  KeyRoutes(Api.Dependencies parts) {
     this.parts = parts;
     shared = parts.store().keys();
   }
 
-  Future<JsonObject> list(Call call) {
+  Future<JsonObject> list(ApiRequest call) {
     return shared
         .list()
         .compose(
@@ -45,7 +45,7 @@ final class KeyRoutes {
                     }));
   }
 
-  Future<JsonObject> show(Call call) {
+  Future<JsonObject> show(ApiRequest call) {
     return shared
         .list()
         .map(
@@ -55,7 +55,7 @@ final class KeyRoutes {
                     .orElseGet(() -> json(changeable(added, call.name())).put("source", "api")));
   }
 
-  Future<JsonObject> add(Call call) {
+  Future<JsonObject> add(ApiRequest call) {
     JsonObject body = call.body();
     String made =
         body.getValue("key") == null && body.getValue("sha256") == null ? makeKey(body) : null;
@@ -63,7 +63,7 @@ final class KeyRoutes {
     return inTurn(
         added -> {
           if (named(added, key.name()).or(() -> named(configured(), key.name())).isPresent()) {
-            throw Problem.conflict(
+            throw ApiException.conflict(
                 "a key is already named '"
                     + key.name()
                     + "'; change that one, or choose another name");
@@ -73,14 +73,14 @@ final class KeyRoutes {
   }
 
   /** A member replaces the key's own, and a null removes it. */
-  Future<JsonObject> change(Call call) {
+  Future<JsonObject> change(ApiRequest call) {
     JsonObject patch = call.body();
     Object rotate = patch.remove("rotate");
     if (rotate != null && !(rotate instanceof Boolean)) {
-      throw Problem.invalid("rotate is neither true nor false; write one of those");
+      throw ApiException.invalid("rotate is neither true nor false; write one of those");
     }
     if (patch.containsKey("name") && !call.name().equals(patch.getValue("name"))) {
-      throw Problem.invalid(
+      throw ApiException.invalid(
           "a key keeps its name, as its usage is counted by it; add a new key instead");
     }
     return inTurn(
@@ -95,7 +95,7 @@ final class KeyRoutes {
         });
   }
 
-  Future<JsonObject> remove(Call call) {
+  Future<JsonObject> remove(ApiRequest call) {
     return inTurn(
         added -> {
           ApiKey key = changeable(added, call.name());
@@ -116,7 +116,7 @@ final class KeyRoutes {
     for (List<ApiKey> others : List.of(configured(), added)) {
       for (ApiKey other : others) {
         if (other.sha256().equals(key.sha256()) && !other.name().equals(key.name())) {
-          throw Problem.conflict(
+          throw ApiException.conflict(
               "this key is already known as '" + other.name() + "'; use that name, or another key");
         }
       }
@@ -136,7 +136,7 @@ final class KeyRoutes {
     // So that what the list gives can be posted again, as a backup is.
     description.remove("source");
     List<String> limits = parts.config().get().rules().limitNames();
-    return Call.read(
+    return ApiRequest.read(
         description,
         node ->
             KeyReader.read(
@@ -158,8 +158,9 @@ final class KeyRoutes {
         .orElseThrow(
             () ->
                 named(configured(), name).isPresent()
-                    ? Problem.conflict("the key '" + name + "' is in the config; change it there")
-                    : Problem.notFound(
+                    ? ApiException.conflict(
+                        "the key '" + name + "' is in the config; change it there")
+                    : ApiException.notFound(
                         "no key is named '" + name + "'; list them with 'levee keys'"));
   }
 
@@ -182,12 +183,12 @@ final class KeyRoutes {
             .put("scopes", new JsonArray(key.scopes().stream().sorted().toList()))
             .put(
                 "expires",
-                key.expiresMillis() == Long.MAX_VALUE ? null : Shapes.time(key.expiresMillis()))
+                key.expiresMillis() == Long.MAX_VALUE ? null : ApiJson.time(key.expiresMillis()))
             .put(
                 "blocked_until",
-                key.blockedUntilMillis() == 0 ? null : Shapes.time(key.blockedUntilMillis()))
+                key.blockedUntilMillis() == 0 ? null : ApiJson.time(key.blockedUntilMillis()))
             .put("reset_day", key.resetDay() == 0 ? null : key.resetDay())
-            .put("overrides", Shapes.array(key.overrides(), KeyRoutes::json));
+            .put("overrides", ApiJson.array(key.overrides(), KeyRoutes::json));
     json.getMap().values().removeIf(Objects::isNull);
     return json;
   }
@@ -196,6 +197,6 @@ final class KeyRoutes {
     JsonObject json = JsonObject.of("limit", override.limit(), "amount", override.amount());
     return override.untilMillis() == Long.MAX_VALUE
         ? json
-        : json.put("until", Shapes.time(override.untilMillis()));
+        : json.put("until", ApiJson.time(override.untilMillis()));
   }
 }

@@ -31,10 +31,10 @@ public final class Enforcer implements AutoCloseable {
 
   private final String service;
   private final InstantSource clock;
-  private final Ledger ledger;
+  private final AttackTopicState ledger;
   private final History history = new History();
   private final EnforcerMetrics metrics;
-  private final Writer writer;
+  private final RedisDecisionWriter writer;
   private final ThrottledLog news = new ThrottledLog(LOG, 50, Duration.ofSeconds(10));
   private final ThrottledLog warnings = new ThrottledLog(LOG, 1, Duration.ofMinutes(1));
   private volatile boolean caughtUp;
@@ -43,10 +43,11 @@ public final class Enforcer implements AutoCloseable {
       Config config, SharedDecisions shared, MeterRegistry registry, InstantSource clock) {
     this.service = config.service();
     this.clock = clock;
-    ledger = new Ledger(clock, config.memory().maxDecisions());
+    ledger = new AttackTopicState(clock, config.memory().maxDecisions());
     metrics = new EnforcerMetrics(registry, clock);
     writer =
-        new Writer(shared, ledger::lifts, () -> caughtUp ? ledger.decisions() : List.of(), metrics);
+        new RedisDecisionWriter(
+            shared, ledger::lifts, () -> caughtUp ? ledger.decisions() : List.of(), metrics);
     shared.onWipe(
         () -> {
           metrics.wiped();
@@ -62,17 +63,19 @@ public final class Enforcer implements AutoCloseable {
   public void read(byte[] bytes) {
     AttackRecord record = AttackFormat.decode(bytes);
     if (record == null) {
-      metrics.read(EnforcerMetrics.Fate.MALFORMED);
+      metrics.read(EnforcerMetrics.ReadResult.MALFORMED);
     } else if (!record.service().equals(service)) {
-      metrics.read(EnforcerMetrics.Fate.OTHER_SERVICE);
+      metrics.read(EnforcerMetrics.ReadResult.OTHER_SERVICE);
     } else if (record.timeMillis() > clock.millis() + MAX_AHEAD_MILLIS) {
-      metrics.read(EnforcerMetrics.Fate.FUTURE);
+      metrics.read(EnforcerMetrics.ReadResult.FUTURE);
       warnings.warn(
           "skipped a record of the attack topic dated {}; check the detectors' clocks",
           Instant.ofEpochMilli(record.timeMillis()));
     } else {
       metrics.read(
-          isObserved(record) ? EnforcerMetrics.Fate.OBSERVED : EnforcerMetrics.Fate.ENFORCED);
+          isObserved(record)
+              ? EnforcerMetrics.ReadResult.OBSERVED
+              : EnforcerMetrics.ReadResult.ENFORCED);
       take(record, caughtUp);
     }
   }

@@ -19,7 +19,7 @@ import java.util.stream.LongStream;
 /** What the enforcer has read and written. Every series is there from the start. */
 final class EnforcerMetrics {
   /** What became of a record of the attack topic. */
-  enum Fate {
+  enum ReadResult {
     ENFORCED,
     OBSERVED,
     OTHER_SERVICE,
@@ -29,14 +29,14 @@ final class EnforcerMetrics {
 
   private final MeterRegistry registry;
   private final InstantSource clock;
-  private final Map<Fate, Counter> records = new EnumMap<>(Fate.class);
+  private final Map<ReadResult, Counter> records = new EnumMap<>(ReadResult.class);
   private final Counter restores;
   private final Timer delay;
 
   EnforcerMetrics(MeterRegistry registry, InstantSource clock) {
     this.registry = registry;
     this.clock = clock;
-    for (Fate fate : Fate.values()) {
+    for (ReadResult fate : ReadResult.values()) {
       records.put(
           fate,
           Counter.builder("levee.enforcer.records")
@@ -64,7 +64,7 @@ final class EnforcerMetrics {
         .register(registry);
   }
 
-  void read(Fate fate) {
+  void read(ReadResult fate) {
     requireNonNull(records.get(fate)).increment();
   }
 

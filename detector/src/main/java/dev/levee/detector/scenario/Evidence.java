@@ -17,30 +17,30 @@ public final class Evidence {
   private final Map<String, Object> data = new LinkedHashMap<>();
   private final StringBuilder words = new StringBuilder();
 
-  Evidence(Scenario scenario, Signal.Finding finding) {
+  Evidence(Scenario scenario, Signal.ThresholdReached reached) {
     Scenario.Field distinct = scenario.distinct();
     String counted = distinct == null ? scenario.events().plural() : distinct.plural();
     String window = Units.duration(scenario.windowMillis());
-    data.put(counted.replace(' ', '_'), finding.count());
+    data.put(counted.replace(' ', '_'), reached.count());
     data.put("window", window);
     String plain = distinct == null ? counted : counted + " with " + scenario.events().plural();
     words
-        .append(finding.count())
+        .append(reached.count())
         .append(' ')
         .append(Objects.requireNonNullElse(scenario.describedAs(), plain));
     words.append(" within ").append(window);
-    if (!finding.tier().isEmpty()) {
-      data.put("tier", finding.tier());
+    if (!reached.tier().isEmpty()) {
+      data.put("tier", reached.tier());
     }
     if (scenario.by() == Scenario.Group.ACCOUNT) {
-      data.put("account", finding.group());
+      data.put("account", reached.group());
     }
     if (scenario.timesUsual() > 0) {
-      data.put("usual", finding.usual());
-      words.append(", where about ").append(finding.usual()).append(" would be usual");
+      data.put("usual", reached.usual());
+      words.append(", where about ").append(reached.usual()).append(" would be usual");
     }
-    if (!finding.examples().isEmpty()) {
-      List<String> examples = finding.examples().stream().map(Evidence::printable).toList();
+    if (!reached.examples().isEmpty()) {
+      List<String> examples = reached.examples().stream().map(Evidence::printable).toList();
       data.put("examples", examples);
       words.append(" (").append(String.join(", ", examples)).append(')');
     }

@@ -13,7 +13,7 @@ public sealed interface Signal {
    * @param offset whether it speaks for the group
    * @param example what to show as evidence, or {@code ""}
    */
-  record Sighting(
+  record Observation(
       String scenario,
       String group,
       String tier,
@@ -30,7 +30,7 @@ public sealed interface Signal {
    * @param firstMillis the time of the oldest evidence
    * @param usual the count that was expected, where the scenario compares with that
    */
-  record Finding(
+  record ThresholdReached(
       String scenario,
       String group,
       String tier,

@@ -15,11 +15,11 @@ public final class SignalFormat {
   private SignalFormat() {}
 
   public static byte[] encode(Signal signal) {
-    Packed out = new Packed(0);
-    if (signal instanceof Signal.Sighting s) {
+    StateCodec out = new StateCodec(0);
+    if (signal instanceof Signal.Observation s) {
       out.size(SIGHTING).text(s.scenario()).text(s.group()).text(s.tier()).number(s.timeMillis());
       out.number(s.value()).number(s.count()).flag(s.offset()).text(s.example());
-    } else if (signal instanceof Signal.Finding f) {
+    } else if (signal instanceof Signal.ThresholdReached f) {
       out.size(FINDING).text(f.scenario()).text(f.group()).text(f.tier()).number(f.firstMillis());
       out.number(f.timeMillis()).number(f.count()).number(f.usual()).texts(f.examples());
     } else if (signal instanceof Signal.Blocked b) {
@@ -37,7 +37,7 @@ public final class SignalFormat {
 
   /** Null if the bytes are of another version, or no signal at all. */
   public static @Nullable Signal decode(byte @Nullable [] bytes) {
-    ByteBuffer in = Packed.open(bytes);
+    ByteBuffer in = StateCodec.open(bytes);
     try {
       return in == null ? null : read(in);
     } catch (BufferUnderflowException cutShort) {
@@ -48,17 +48,17 @@ public final class SignalFormat {
   private static @Nullable Signal read(ByteBuffer in) {
     return switch (in.getInt()) {
       case SIGHTING ->
-          new Signal.Sighting(
+          new Signal.Observation(
               text(in),
               text(in),
               text(in),
               in.getLong(),
               in.getLong(),
               in.getLong(),
-              Packed.readFlag(in),
+              StateCodec.readFlag(in),
               text(in));
       case FINDING ->
-          new Signal.Finding(
+          new Signal.ThresholdReached(
               text(in),
               text(in),
               text(in),
@@ -66,7 +66,7 @@ public final class SignalFormat {
               in.getLong(),
               in.getLong(),
               in.getLong(),
-              Packed.readTexts(in));
+              StateCodec.readTexts(in));
       case BLOCKED ->
           new Signal.Blocked(
               Decision.block(text(in), text(in), in.getLong(), in.getLong(), text(in)),
@@ -74,7 +74,7 @@ public final class SignalFormat {
               text(in));
       case LIFTED ->
           new Signal.Lifted(
-              Packed.readFlag(in) ? Decision.Action.BLOCK : Decision.Action.TIGHTEN,
+              StateCodec.readFlag(in) ? Decision.Action.BLOCK : Decision.Action.TIGHTEN,
               text(in),
               in.getLong());
       default -> null;
@@ -82,6 +82,6 @@ public final class SignalFormat {
   }
 
   private static String text(ByteBuffer in) {
-    return Packed.readText(in);
+    return StateCodec.readText(in);
   }
 }

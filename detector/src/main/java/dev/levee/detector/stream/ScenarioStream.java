@@ -1,7 +1,7 @@
 package dev.levee.detector.stream;
 
 import dev.levee.core.config.KafkaConfig;
-import dev.levee.detector.scenario.Policy;
+import dev.levee.detector.scenario.DetectionSettings;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
 import java.time.InstantSource;
@@ -30,14 +30,14 @@ public final class ScenarioStream implements AutoCloseable {
   private final String service;
   private final StreamMetrics metrics;
   private final ScenarioTopology topology;
-  private volatile Policy policy;
+  private volatile DetectionSettings policy;
   private final Thread keeper = new Thread(this::keep, "levee-scenarios");
   private volatile @Nullable KafkaStreams streams;
   private volatile @Nullable String trouble;
   private volatile boolean closed;
 
   private ScenarioStream(
-      KafkaConfig kafka, Policy first, MeterRegistry registry, InstantSource clock) {
+      KafkaConfig kafka, DetectionSettings first, MeterRegistry registry, InstantSource clock) {
     this.kafka = kafka;
     service = first.service();
     policy = first;
@@ -48,8 +48,8 @@ public final class ScenarioStream implements AutoCloseable {
 
   /** Returns at once, whether or not Kafka is there. */
   public static ScenarioStream start(
-      KafkaConfig kafka, Policy policy, MeterRegistry registry, InstantSource clock) {
-    ScenarioStream stream = new ScenarioStream(kafka, policy, registry, clock);
+      KafkaConfig kafka, DetectionSettings settings, MeterRegistry registry, InstantSource clock) {
+    ScenarioStream stream = new ScenarioStream(kafka, settings, registry, clock);
     stream.metrics.gauge(
         "levee.detector.consuming",
         "1 while the scenarios are reading events",
@@ -74,7 +74,7 @@ public final class ScenarioStream implements AutoCloseable {
   }
 
   /** Applies to the next event, and keeps the counts. The service and {@code max_tallies} stay. */
-  public void reload(Policy changed) {
+  public void reload(DetectionSettings changed) {
     metrics.expect(changed.detector().scenarios());
     policy = changed.forService(service);
   }

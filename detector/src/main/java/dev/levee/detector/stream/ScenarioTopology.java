@@ -4,10 +4,10 @@ import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.EventFormat;
+import dev.levee.detector.scenario.ClientStage;
+import dev.levee.detector.scenario.DetectionSettings;
 import dev.levee.detector.scenario.Evidence;
-import dev.levee.detector.scenario.Judge;
-import dev.levee.detector.scenario.Lookout;
-import dev.levee.detector.scenario.Policy;
+import dev.levee.detector.scenario.ServiceStage;
 import dev.levee.detector.scenario.Signal;
 import dev.levee.detector.scenario.SignalFormat;
 import java.time.InstantSource;
@@ -47,11 +47,11 @@ final class ScenarioTopology {
   private static final byte[] JUDGE_KEY = {0};
   private static final Logger LOG = LoggerFactory.getLogger(ScenarioTopology.class);
 
-  private final Supplier<Policy> policy;
+  private final Supplier<DetectionSettings> policy;
   private final InstantSource clock;
   private final StreamMetrics metrics;
 
-  ScenarioTopology(Supplier<Policy> policy, InstantSource clock, StreamMetrics metrics) {
+  ScenarioTopology(Supplier<DetectionSettings> policy, InstantSource clock, StreamMetrics metrics) {
     this.policy = policy;
     this.clock = clock;
     this.metrics = metrics;
@@ -102,11 +102,11 @@ final class ScenarioTopology {
   private final class LookoutStep extends Step {
     @Override
     Consumer<Record<byte[], byte[]>> open(ProcessorContext<byte[], byte[]> context) {
-      Lookout lookout = new Lookout(new StoredState(context, CLIENTS, clock));
+      ClientStage lookout = new ClientStage(new StoredState(context, CLIENTS, clock));
       return record -> {
         long nowMillis = clock.millis();
         EventFormat.Received received = EventFormat.decode(record.value());
-        Lookout.Fate fate =
+        ClientStage.ReadResult fate =
             lookout.read(
                 policy.get(),
                 received,
@@ -117,19 +117,19 @@ final class ScenarioTopology {
         if (metrics.read(fate) == 1) {
           explain(fate, received);
         }
-        if (received != null && fate == Lookout.Fate.ACCEPTED) {
+        if (received != null && fate == ClientStage.ReadResult.ACCEPTED) {
           metrics.reached(received.event().timeMillis(), nowMillis);
         }
       };
     }
 
-    private void explain(Lookout.Fate fate, EventFormat.@Nullable Received received) {
+    private void explain(ClientStage.ReadResult fate, EventFormat.@Nullable Received received) {
       if (received == null) {
         LOG.warn("The event topic holds records that are not Levee events; they are skipped");
-      } else if (fate == Lookout.Fate.FUTURE) {
+      } else if (fate == ClientStage.ReadResult.FUTURE) {
         LOG.warn(
             "Events dated over a minute ahead are skipped; check the clocks of the sidecars and this detector");
-      } else if (fate == Lookout.Fate.OTHER_SERVICE) {
+      } else if (fate == ClientStage.ReadResult.OTHER_SERVICE) {
         LOG.info(
             "This detector serves '{}' and skips other services' events, such as those of '{}'; each service needs a detector with its name",
             policy.get().service(),
@@ -141,13 +141,13 @@ final class ScenarioTopology {
   private final class JudgeStep extends Step {
     @Override
     Consumer<Record<byte[], byte[]>> open(ProcessorContext<byte[], byte[]> context) {
-      Judge judge =
-          new Judge(
+      ServiceStage judge =
+          new ServiceStage(
               new StoredState(context, GROUPS, clock), new StoredState(context, STANDINGS, clock));
       return record -> {
         Signal signal = SignalFormat.decode(record.value());
         if (signal != null) {
-          judge.hear(
+          judge.accept(
               policy.get(),
               signal,
               clock.millis(),

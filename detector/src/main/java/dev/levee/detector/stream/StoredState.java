@@ -1,6 +1,6 @@
 package dev.levee.detector.stream;
 
-import dev.levee.detector.scenario.State;
+import dev.levee.detector.scenario.StateStore;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.ArrayList;
@@ -17,7 +17,7 @@ import org.apache.kafka.streams.state.Stores;
 import org.jspecify.annotations.Nullable;
 
 /** State in a capped in-memory store, whose changelog lets another instance take over. */
-final class StoredState implements State {
+final class StoredState implements StateStore {
   private static final Duration SWEEP = Duration.ofMinutes(5);
 
   private final KeyValueStore<String, byte[]> store;
@@ -53,7 +53,7 @@ final class StoredState implements State {
     try (KeyValueIterator<String, byte[]> entries = store.all()) {
       while (entries.hasNext()) {
         KeyValue<String, byte[]> entry = entries.next();
-        if (State.spent(entry.value, nowMillis)) {
+        if (StateStore.expired(entry.value, nowMillis)) {
           spent.add(entry.key);
         }
       }

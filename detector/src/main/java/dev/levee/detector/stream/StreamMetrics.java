@@ -6,8 +6,8 @@ import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.scenario.Scenario;
 import dev.levee.core.units.Units;
+import dev.levee.detector.scenario.ClientStage;
 import dev.levee.detector.scenario.Evidence;
-import dev.levee.detector.scenario.Lookout;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
@@ -27,7 +27,8 @@ final class StreamMetrics {
 
   private final MeterRegistry registry;
   private final String service;
-  private final Map<Lookout.Fate, AtomicLong> events = new EnumMap<>(Lookout.Fate.class);
+  private final Map<ClientStage.ReadResult, AtomicLong> events =
+      new EnumMap<>(ClientStage.ReadResult.class);
   private final Counter capped;
   private volatile long lagMillis;
   private volatile long readAtMillis;
@@ -35,7 +36,7 @@ final class StreamMetrics {
   StreamMetrics(MeterRegistry registry, String service, InstantSource clock) {
     this.registry = registry;
     this.service = service;
-    for (Lookout.Fate fate : Lookout.Fate.values()) {
+    for (ClientStage.ReadResult fate : ClientStage.ReadResult.values()) {
       AtomicLong count = new AtomicLong();
       events.put(fate, count);
       FunctionCounter.builder("levee.detector.events", count, AtomicLong::doubleValue)
@@ -66,7 +67,7 @@ final class StreamMetrics {
   }
 
   /** Returns how many have now met this fate. */
-  long read(Lookout.Fate fate) {
+  long read(ClientStage.ReadResult fate) {
     return requireNonNull(events.get(fate)).incrementAndGet();
   }
 

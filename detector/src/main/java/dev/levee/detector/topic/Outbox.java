@@ -45,7 +45,7 @@ public final class Outbox implements AutoCloseable {
   private final BlockingQueue<Letter> queue = new LinkedBlockingQueue<>(MAX_WAITING);
   private final Counter dropped;
   private final Outage outage;
-  private final Worker worker;
+  private final RetryingThread worker;
   private volatile @Nullable Letter sending;
 
   public Outbox(KafkaConfig kafka, MeterRegistry registry) {
@@ -62,7 +62,7 @@ public final class Outbox implements AutoCloseable {
         Counter.builder("levee.manual.dropped")
             .description("Manual actions that were never recorded, as too many waited")
             .register(registry);
-    worker = new Worker("levee-outbox", this::deliver, this::failed);
+    worker = new RetryingThread("levee-outbox", this::deliver, this::failed);
     worker.start();
   }
 

@@ -2,7 +2,7 @@ package dev.levee.detector.webhook;
 
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.detector.topic.Consumers;
-import dev.levee.detector.topic.Worker;
+import dev.levee.detector.topic.RetryingThread;
 import dev.levee.runtime.Failure;
 import dev.levee.runtime.ThrottledLog;
 import java.time.Duration;
@@ -33,14 +33,14 @@ final class Subscription implements AutoCloseable {
   private final KafkaConfig kafka;
   private final String topic;
   private final Map<String, String> settings;
-  private final Function<byte[], @Nullable Parcel> select;
-  private final Courier courier;
+  private final Function<byte[], @Nullable WebhookMessage> select;
+  private final WebhookRetrier courier;
   private final InstantSource clock;
   private final ThrottledLog warnings = new ThrottledLog(LOG, 1, Duration.ofMinutes(5));
-  private final Worker worker;
+  private final RetryingThread worker;
 
   /** For each partition that is held up, the retry that its first record waits for. */
-  private final Map<TopicPartition, Courier.Retry> retries = new HashMap<>();
+  private final Map<TopicPartition, WebhookRetrier.Retry> retries = new HashMap<>();
 
   private long committedMillis;
 
@@ -48,8 +48,8 @@ final class Subscription implements AutoCloseable {
       KafkaConfig kafka,
       String topic,
       String service,
-      Function<byte[], @Nullable Parcel> select,
-      Courier courier,
+      Function<byte[], @Nullable WebhookMessage> select,
+      WebhookRetrier courier,
       InstantSource clock) {
     this.kafka = kafka;
     this.topic = topic;
@@ -64,7 +64,7 @@ final class Subscription implements AutoCloseable {
             "max.poll.interval.ms", "300000",
             "session.timeout.ms", "10000",
             "heartbeat.interval.ms", "1000");
-    worker = new Worker("levee-webhook-" + topic, this::consume, this::failed);
+    worker = new RetryingThread("levee-webhook-" + topic, this::consume, this::failed);
     worker.start();
   }
 
@@ -90,7 +90,7 @@ final class Subscription implements AutoCloseable {
   }
 
   private boolean isDue(TopicPartition partition) {
-    Courier.Retry retry = retries.get(partition);
+    WebhookRetrier.Retry retry = retries.get(partition);
     return retry == null || retry.dueMillis() <= clock.millis();
   }
 
@@ -102,10 +102,10 @@ final class Subscription implements AutoCloseable {
       throws InterruptedException {
     boolean any = false;
     for (ConsumerRecord<byte[], byte[]> record : records) {
-      Parcel parcel = record.value() == null ? null : select.apply(record.value());
-      if (parcel != null) {
+      WebhookMessage message = record.value() == null ? null : select.apply(record.value());
+      if (message != null) {
         any = true;
-        Courier.Retry retry = courier.attempt(parcel, retries.remove(partition));
+        WebhookRetrier.Retry retry = courier.attempt(message, retries.remove(partition));
         if (retry != null) {
           retries.put(partition, retry);
           consumer.seek(partition, record.offset());

@@ -67,9 +67,9 @@ public final class Webhook implements AutoCloseable {
     if (wanted == null) {
       return;
     }
-    Courier courier =
-        new Courier(
-            new Poster(wanted, clock),
+    WebhookRetrier courier =
+        new WebhookRetrier(
+            new WebhookClient(wanted, clock),
             outcome -> requireNonNull(counts.get(outcome)).increment(),
             clock);
     if (wanted.kinds().stream().anyMatch(kind -> kind != Kind.QUOTA)) {
@@ -88,7 +88,7 @@ public final class Webhook implements AutoCloseable {
     }
   }
 
-  private @Nullable Parcel decision(byte[] bytes, Set<Kind> kinds) {
+  private @Nullable WebhookMessage decision(byte[] bytes, Set<Kind> kinds) {
     AttackRecord record = AttackFormat.decode(bytes);
     if (record == null || !record.service().equals(service)) {
       return null;
@@ -97,10 +97,12 @@ public final class Webhook implements AutoCloseable {
         record instanceof AttackRecord.Attack
             ? Kind.ATTACK
             : record instanceof AttackRecord.Manual ? Kind.MANUAL : Kind.LIFT;
-    return kinds.contains(kind) ? new Parcel(record.id(), record.timeMillis(), bytes) : null;
+    return kinds.contains(kind)
+        ? new WebhookMessage(record.id(), record.timeMillis(), bytes)
+        : null;
   }
 
-  private @Nullable Parcel quota(byte[] bytes) {
+  private @Nullable WebhookMessage quota(byte[] bytes) {
     // Nearly every event is of another type, and searching costs far less than parsing.
     if (!new String(bytes, ISO_8859_1).contains(EventFormat.QUOTA_THRESHOLD)) {
       return null;
@@ -109,7 +111,7 @@ public final class Webhook implements AutoCloseable {
     return received != null
             && received.event().detail() instanceof Event.QuotaThreshold
             && received.event().request().service().equals(service)
-        ? new Parcel(received.id(), received.event().timeMillis(), bytes)
+        ? new WebhookMessage(received.id(), received.event().timeMillis(), bytes)
         : null;
   }
 

@@ -71,7 +71,7 @@ class ApiTest {
       Router router = Router.router(vertx);
       Api.mount(
           router,
-          new Api.Parts(null, rig.pod(), null, null, null, null, null, null, null, null),
+          new Api.Dependencies(null, rig.pod(), null, null, null, null, null, null, null, null),
           new SimpleMeterRegistry());
       assertThat(
               router.getRoutes().stream()

@@ -61,7 +61,7 @@ class ScenarioCasesTest {
           || witness.reports(
               request.client().hashCode(), request.method(), request.path(), answer.status())) {
         assertThat(watch.steps.read(EventFormat.encode(event), event.timeMillis()))
-            .isEqualTo(Lookout.Fate.ACCEPTED);
+            .isEqualTo(ClientStage.ReadResult.ACCEPTED);
       }
     }
     assertThat(watch.told()).as(c.scenario() + ": " + c.name()).isEqualTo(c.attacks());

@@ -21,19 +21,19 @@ public final class Watch {
   static final long START = Instant.parse("2026-12-21T10:00:00Z").toEpochMilli();
 
   final List<AttackRecord.Attack> attacks = new ArrayList<>();
-  final Steps steps;
+  final InMemoryDetector steps;
 
   Watch(String detectorYaml) {
-    steps = new Steps(policy(detectorYaml), attacks::add);
+    steps = new InMemoryDetector(policy(detectorYaml), attacks::add);
   }
 
   /** For the service {@code shop}, which trusts the proxy 198.18.0.200. */
-  public static Policy policy(String detectorYaml) {
+  public static DetectionSettings policy(String detectorYaml) {
     Document document =
         Document.of("detector.yaml", detectorYaml.isEmpty() ? "mode: enforce" : detectorYaml);
     DetectorConfig config = DetectorConfig.read(document.root());
     assertThat(document.diagnostics()).isEmpty();
-    return new Policy("shop", config, AddressSet.of("198.18.0.200")::overlaps);
+    return new DetectionSettings("shop", config, AddressSet.of("198.18.0.200")::overlaps);
   }
 
   static RequestSummary visit(String client) {
@@ -75,7 +75,7 @@ public final class Watch {
   }
 
   void lift(String offset, Decision.Action action, String target) {
-    steps.hear(new Signal.Lifted(action, target, at(offset)), at(offset));
+    steps.accept(new Signal.Lifted(action, target, at(offset)), at(offset));
   }
 
   /** Like {@code hammering blocks 203.0.113.7 for 10m}, or {@code … would block …}. */

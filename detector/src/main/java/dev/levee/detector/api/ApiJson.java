@@ -1,0 +1,96 @@
+package dev.levee.detector.api;
+
+import dev.levee.core.decision.Decision;
+import dev.levee.core.event.AttackRecord;
+import dev.levee.core.event.Event;
+import dev.levee.core.units.Units;
+import dev.levee.core.yaml.Suggestions;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import java.time.Instant;
+import java.util.Collection;
+import java.util.List;
+import java.util.function.Function;
+
+/** The JSON of what several routes give. */
+final class ApiJson {
+  private ApiJson() {}
+
+  static JsonObject decision(Decision decision, long nowMillis) {
+    return terms(new JsonObject(), decision)
+        .put("since", time(decision.sinceMillis()))
+        .put("seconds_left", Units.seconds(Math.max(0, decision.untilMillis() - nowMillis)));
+  }
+
+  static JsonArray decisions(List<Decision> decisions, long nowMillis) {
+    return array(decisions, decision -> decision(decision, nowMillis));
+  }
+
+  static JsonObject record(AttackRecord record) {
+    JsonObject json =
+        new JsonObject()
+            .put("id", record.id())
+            .put("kind", kind(record))
+            .put("time", time(record.timeMillis()));
+    if (record instanceof AttackRecord.Decided decided) {
+      terms(json, decided.decision()).put("enforced", decided.enforced());
+    } else if (record instanceof AttackRecord.Lift lift) {
+      json.put("action", word(lift.action()))
+          .put("target", lift.target())
+          .put("reason", lift.reason());
+    }
+    return record instanceof AttackRecord.Attack attack
+        ? json.put("evidence", new JsonObject(attack.evidence()))
+        : json;
+  }
+
+  static JsonObject refusals(MostRefusedClients.Tally tally) {
+    Event last = tally.last();
+    JsonObject json =
+        new JsonObject()
+            .put("client", last.request().client())
+            .put("refusals", tally.count())
+            .put("time", time(last.timeMillis()))
+            .put("address", last.request().address())
+            .put("method", last.request().method())
+            .put("path", last.request().path());
+    if (last.request().tier() != null) {
+      json.put("tier", last.request().tier());
+    }
+    if (last.detail() instanceof Event.LimitReached reached) {
+      json.put("limit", reached.limit());
+    } else if (last.detail() instanceof Event.FilterMatched matched) {
+      json.put("filter", matched.filter());
+    }
+    return json;
+  }
+
+  static <T> JsonArray array(Collection<T> items, Function<T, Object> shape) {
+    return new JsonArray(items.stream().map(shape).toList());
+  }
+
+  static String time(long millis) {
+    return Instant.ofEpochMilli(millis).toString();
+  }
+
+  static String word(Enum<?> value) {
+    return Suggestions.plain(value.name());
+  }
+
+  private static String kind(AttackRecord record) {
+    return record instanceof AttackRecord.Attack
+        ? "attack"
+        : record instanceof AttackRecord.Manual ? "manual" : "lift";
+  }
+
+  private static JsonObject terms(JsonObject json, Decision decision) {
+    json.put("action", word(decision.action()))
+        .put("target", decision.target())
+        .put("scenario", decision.scenario())
+        .put("until", time(decision.untilMillis()));
+    if (decision.action() == Decision.Action.TIGHTEN) {
+      json.put("factor", decision.factor());
+    }
+    return json.put("reason", decision.reason());
+  }
+}

@@ -1,0 +1,137 @@
+package dev.levee.detector.api;
+
+import dev.levee.core.client.ApiKey;
+import dev.levee.core.decision.Decision;
+import dev.levee.core.decision.Decisions;
+import dev.levee.core.event.Event;
+import dev.levee.core.net.AddressRange;
+import dev.levee.core.rule.Rules;
+import dev.levee.core.units.Units;
+import dev.levee.core.verdict.Usage;
+import dev.levee.detector.scenario.Evidence;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** Answers "why is this client refused?" in sentences. */
+final class RefusalReasons {
+  private final List<String> reasons = new ArrayList<>();
+  private final List<String> notes = new ArrayList<>();
+  private final long nowMillis;
+  private final @Nullable Decision block;
+
+  RefusalReasons(Rules rules, Decisions decisions, Usage.Report report, long nowMillis) {
+    this.nowMillis = nowMillis;
+    AddressRange range = AddressRange.parse(report.client());
+    boolean spared = range != null && rules.neverBlocks(range);
+    // An automatic block on a range passes over the spared addresses in it.
+    block =
+        spared && range != null
+            ? decisions.blockOn(range.first(), nowMillis, Decision::manual)
+            : report.block();
+    if (!rules.enabled()) {
+      notes.add("Levee is switched off in the config, and refuses nobody.");
+      return;
+    }
+    if (block != null) {
+      blocked(block, report.client());
+    }
+    if (range != null && rules.deny().contains(range.first())) {
+      reasons.add("The address is on the config's deny list.");
+    }
+    report.lines().stream().filter(line -> line.waitMillis() > 0).forEach(this::reached);
+    if (range != null) {
+      rules.tierNames().stream()
+          .distinct()
+          .forEach(tier -> tightened(tier, decisions.factor(tier, nowMillis)));
+    }
+    if (spared) {
+      notes.add(
+          "The address is internal, a trusted proxy or on never_block, so it is never blocked automatically.");
+    }
+  }
+
+  /** What refuses the client at this moment. */
+  List<String> reasons() {
+    return reasons;
+  }
+
+  /** What else an operator would want to know. */
+  List<String> notes() {
+    return notes;
+  }
+
+  Optional<Decision> block() {
+    return Optional.ofNullable(block);
+  }
+
+  void key(ApiKey key) {
+    if (key.expiresMillis() <= nowMillis) {
+      reasons.add("The key expired at " + ApiJson.time(key.expiresMillis()) + ".");
+    }
+    if (key.blockedUntilMillis() > nowMillis) {
+      reasons.add("The key is blocked until " + ApiJson.time(key.blockedUntilMillis()) + ".");
+    }
+  }
+
+  /** Filters, and limits that count by something else, show only here. */
+  void lately(MostRefusedClients.Tally tally) {
+    Event last = tally.last();
+    String cause =
+        last.detail() instanceof Event.LimitReached reached
+            ? "the limit " + reached.limit()
+            : "the filter " + ((Event.FilterMatched) last.detail()).filter();
+    notes.add(
+        (tally.count() == 1 ? "1 refusal" : tally.count() + " refusals")
+            + " in the last "
+            + MostRefusedClients.MEMORY.toMinutes()
+            + " minutes; the latest was "
+            + span(nowMillis - last.timeMillis())
+            + " ago, by "
+            + cause
+            + ", of "
+            + Evidence.printable(last.request().method() + " " + last.request().path()));
+  }
+
+  private void blocked(Decision decision, String client) {
+    reasons.add(
+        "Blocked "
+            + (decision.target().equals(client) ? "" : "with all of " + decision.target() + " ")
+            + (decision.manual() ? "by an operator" : "for " + decision.scenario())
+            + ", with "
+            + span(decision.untilMillis() - nowMillis)
+            + " left"
+            + (decision.reason().isEmpty() ? "." : ": " + decision.reason() + "."));
+  }
+
+  private void reached(Usage.Line line) {
+    String limit = "limit " + line.limit() + " (" + line.terms() + ")";
+    if (line.shadow()) {
+      notes.add("The shadow " + limit + " would refuse it.");
+    } else if (line.amount() == 0) {
+      reasons.add("The " + limit + " admits nothing.");
+    } else {
+      String state =
+          line.used() < line.amount()
+              ? "Waiting out a penalty on the "
+              : line.shared() ? "With others, it has used up the " : "It has used up the ";
+      reasons.add(state + limit + "; a request fits again in " + span(line.waitMillis()) + ".");
+    }
+  }
+
+  private void tightened(String tier, double factor) {
+    if (factor < 1) {
+      notes.add(
+          "The tier "
+              + tier
+              + " is tightened to "
+              + Math.round(factor * 100)
+              + "% of its rates for anonymous clients.");
+    }
+  }
+
+  private static String span(long millis) {
+    return DurationText.of(Units.seconds(Math.max(0, millis)));
+  }
+}

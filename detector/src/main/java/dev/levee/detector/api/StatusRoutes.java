@@ -1,0 +1,96 @@
+package dev.levee.detector.api;
+
+import dev.levee.core.config.Config;
+import dev.levee.core.decision.Decision;
+import dev.levee.core.decision.DecisionTable;
+import dev.levee.core.event.AttackRecord;
+import dev.levee.core.units.Units;
+import dev.levee.core.yaml.Node;
+import dev.levee.detector.enforce.History;
+import dev.levee.runtime.Commands;
+import dev.levee.store.TrafficCounts;
+import io.vertx.core.Future;
+import io.vertx.core.json.JsonArray;
+import io.vertx.core.json.JsonObject;
+import java.util.List;
+
+/** The routes that only look. */
+final class StatusRoutes {
+  private final Api.Dependencies parts;
+
+  StatusRoutes(Api.Dependencies parts) {
+    this.parts = parts;
+  }
+
+  Future<JsonObject> status(ApiRequest call) {
+    Config config = parts.config().get();
+    DecisionTable decisions = parts.store().decisions().table();
+    return Future.succeededFuture(
+        new JsonObject()
+            .put("service", config.service())
+            .put("version", Commands.version())
+            .put("config", config.digest())
+            .put("time", ApiJson.time(parts.clock().millis()))
+            .put("mode", ApiJson.word(config.detector().mode()))
+            .put("detecting", config.kafka() != null && parts.ready().getAsBoolean())
+            .put("status", parts.status().get())
+            .put("redis", !parts.store().degraded())
+            .put("tiers", new JsonArray(config.rules().tierNames()))
+            .put("blocks", decisions.count(Decision.Action.BLOCK))
+            .put("tightenings", decisions.count(Decision.Action.TIGHTEN)));
+  }
+
+  Future<JsonObject> traffic(ApiRequest call) {
+    int seconds =
+        call.query(
+            query -> query.get("seconds", node -> node.integer(1, TrafficCounts.MAX_SECONDS), 60),
+            "seconds");
+    return parts
+        .store()
+        .traffic()
+        .recent(seconds)
+        .map(
+            counted ->
+                JsonObject.of(
+                    "seconds",
+                    ApiJson.array(
+                        counted,
+                        second ->
+                            JsonObject.of(
+                                "time",
+                                ApiJson.time(second.epochSecond() * Units.SECOND),
+                                "allowed",
+                                second.allowed(),
+                                "refused",
+                                second.refused()))));
+  }
+
+  Future<JsonObject> attacks(ApiRequest call) {
+    List<AttackRecord> records =
+        call.query(
+            query -> {
+              String target = query.optional("target", Node::text);
+              return parts
+                  .history()
+                  .latest(
+                      query.get("limit", node -> node.integer(1, History.MAX_RECORDS), 100),
+                      query.optional("after", Node::text),
+                      record -> target == null || record.target().equals(target));
+            },
+            "limit",
+            "after",
+            "target");
+    return call.aside(() -> JsonObject.of("attacks", ApiJson.array(records, ApiJson::record)));
+  }
+
+  Future<JsonObject> clients(ApiRequest call) {
+    int limit = call.query(query -> query.get("limit", node -> node.integer(1, 1000), 20), "limit");
+    return call.aside(
+        () ->
+            JsonObject.of(
+                "minutes",
+                MostRefusedClients.MEMORY.toMinutes(),
+                "clients",
+                ApiJson.array(parts.refusals().most(limit), ApiJson::refusals)));
+  }
+}

@@ -1,0 +1,129 @@
+package dev.levee.detector.scenario;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.nio.BufferUnderflowException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The bytes of state entries and signals: a version, the time from which they can be dropped, and
+ * then their fields. Bytes of another version read as absent, so an upgrade starts counts afresh.
+ */
+final class StateCodec {
+  private static final byte VERSION = 1;
+  private static final int HEADER = 1 + Long.BYTES;
+
+  private ByteBuffer buffer;
+
+  StateCodec(long expiresMillis) {
+    this(expiresMillis, 128);
+  }
+
+  /**
+   * @param bytes how long the fields are expected to be
+   */
+  StateCodec(long expiresMillis, int bytes) {
+    buffer = ByteBuffer.allocate(HEADER + bytes).put(VERSION).putLong(expiresMillis);
+  }
+
+  /** The fields, or null. */
+  static @Nullable ByteBuffer open(byte @Nullable [] bytes) {
+    return bytes == null || !readable(bytes) ? null : ByteBuffer.wrap(bytes).position(HEADER);
+  }
+
+  static long expiresMillis(byte[] bytes) {
+    return readable(bytes) ? ByteBuffer.wrap(bytes).getLong(1) : 0;
+  }
+
+  private static boolean readable(byte[] bytes) {
+    return bytes.length >= HEADER && bytes[0] == VERSION;
+  }
+
+  StateCodec number(long number) {
+    room(Long.BYTES).putLong(number);
+    return this;
+  }
+
+  StateCodec real(double real) {
+    room(Double.BYTES).putDouble(real);
+    return this;
+  }
+
+  StateCodec flag(boolean flag) {
+    room(1).put((byte) (flag ? 1 : 0));
+    return this;
+  }
+
+  StateCodec size(int size) {
+    room(Integer.BYTES).putInt(size);
+    return this;
+  }
+
+  StateCodec numbers(long[] numbers, int length) {
+    size(length).room(length * Long.BYTES).asLongBuffer().put(numbers, 0, length);
+    buffer.position(buffer.position() + length * Long.BYTES);
+    return this;
+  }
+
+  StateCodec text(String text) {
+    return blob(text.getBytes(UTF_8));
+  }
+
+  StateCodec blob(byte[] bytes) {
+    size(bytes.length).room(bytes.length).put(bytes);
+    return this;
+  }
+
+  StateCodec texts(List<String> texts) {
+    size(texts.size());
+    texts.forEach(this::text);
+    return this;
+  }
+
+  byte[] bytes() {
+    return buffer.hasRemaining()
+        ? Arrays.copyOf(buffer.array(), buffer.position())
+        : buffer.array();
+  }
+
+  static boolean readFlag(ByteBuffer in) {
+    return in.get() != 0;
+  }
+
+  static int readSize(ByteBuffer in) {
+    int size = in.getInt();
+    if (size < 0 || size > in.remaining()) {
+      throw new BufferUnderflowException();
+    }
+    return size;
+  }
+
+  static String readText(ByteBuffer in) {
+    return new String(readBlob(in), UTF_8);
+  }
+
+  static byte[] readBlob(ByteBuffer in) {
+    byte[] bytes = new byte[readSize(in)];
+    in.get(bytes);
+    return bytes;
+  }
+
+  static List<String> readTexts(ByteBuffer in) {
+    List<String> texts = new ArrayList<>();
+    for (int left = readSize(in); left > 0; left--) {
+      texts.add(readText(in));
+    }
+    return texts;
+  }
+
+  private ByteBuffer room(int bytes) {
+    if (buffer.remaining() < bytes) {
+      buffer = ByteBuffer.allocate(buffer.position() + bytes + 128).put(buffer.flip());
+    }
+    return buffer;
+  }
+}

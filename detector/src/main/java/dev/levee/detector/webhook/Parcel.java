@@ -1,5 +1,0 @@
-package dev.levee.detector.webhook;
-
-/** A record to post, byte for byte as it stands on its topic. */
-@SuppressWarnings("ArrayRecordComponent") // Parcels are never compared.
-record Parcel(String id, long timeMillis, byte[] body) {}
