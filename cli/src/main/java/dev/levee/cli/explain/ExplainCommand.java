@@ -82,7 +82,7 @@ public final class ExplainCommand implements Runnable {
         hasToken || !config.rules().addressLists().isEmpty()
             ? withOutsideSources(config, request, hasToken ? jwt : null)
             : explain(config, request, JwtVerifier.NONE);
-    new Account(config.rules(), explanation, hasToken).print(command.getOut());
+    new ExplanationPrinter(config.rules(), explanation, hasToken).print(command.getOut());
   }
 
   /** Fetches the address lists and the key set, as a sidecar does when it starts. */

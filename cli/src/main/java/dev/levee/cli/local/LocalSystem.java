@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.levee.cli.operate.Beacon;
+import dev.levee.cli.operate.DiscoveryFile;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.config.RedisConfig;
@@ -119,7 +119,7 @@ public final class LocalSystem {
     Detector detector = lifetime.start(() -> Detector.start(config, file));
     await(detector::ready, () -> "the detector did not start: " + detector.status());
     lifetime.start(
-        () -> Beacon.light(detector.address(), requireNonNull(config.detector().token())));
+        () -> DiscoveryFile.light(detector.address(), requireNonNull(config.detector().token())));
     return detector;
   }
 

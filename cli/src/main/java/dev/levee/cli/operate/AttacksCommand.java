@@ -41,7 +41,7 @@ public final class AttacksCommand implements Runnable {
       description = "Only those on this client or tier.")
   @Nullable String target;
 
-  @Mixin Session session;
+  @Mixin ConnectionOptions session;
 
   private final Table table =
       new Table(
@@ -122,7 +122,7 @@ public final class AttacksCommand implements Runnable {
   }
 
   private static List<JsonObject> oldestFirst(JsonObject answer) {
-    List<JsonObject> records = new ArrayList<>(Remote.objects(answer, "attacks"));
+    List<JsonObject> records = new ArrayList<>(ApiClient.objects(answer, "attacks"));
     Collections.reverse(records);
     return records;
   }
@@ -135,11 +135,11 @@ public final class AttacksCommand implements Runnable {
     for (JsonObject record : records) {
       boolean lift = record.getString("kind").equals("lift");
       table.add(
-          Wording.time(record.getString("time")),
+          OutputFormat.time(record.getString("time")),
           record.getString("scenario", Decision.MANUAL),
-          lift ? "lift" : record.getBoolean("enforced") ? Wording.action(record) : "report",
+          lift ? "lift" : record.getBoolean("enforced") ? OutputFormat.action(record) : "report",
           record.getString("target"),
-          lift ? null : Wording.length(record.getString("time"), record.getString("until")),
+          lift ? null : OutputFormat.length(record.getString("time"), record.getString("until")),
           record.getString("reason"));
     }
     table.print(session);

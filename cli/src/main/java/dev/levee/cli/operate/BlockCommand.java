@@ -32,7 +32,7 @@ public final class BlockCommand implements Runnable {
   @Option(names = "--force", description = "Allow a range wider than an IPv4 /8 or an IPv6 /16.")
   boolean force;
 
-  @Mixin Session session;
+  @Mixin ConnectionOptions session;
 
   @Override
   public void run() {
@@ -49,7 +49,8 @@ public final class BlockCommand implements Runnable {
     session.show(
         answer,
         made ->
-            session.say(block.getString("target") + " is blocked " + Wording.term(block) + "."));
+            session.say(
+                block.getString("target") + " is blocked " + OutputFormat.term(block) + "."));
     session.remarkOn(answer);
   }
 }

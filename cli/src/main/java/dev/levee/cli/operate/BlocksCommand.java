@@ -22,7 +22,7 @@ public final class BlocksCommand implements Runnable {
       description = "Only those of this scenario, or 'manual'.")
   @Nullable String scenario;
 
-  @Mixin Session session;
+  @Mixin ConnectionOptions session;
 
   @Override
   public void run() {
@@ -38,7 +38,7 @@ public final class BlocksCommand implements Runnable {
   }
 
   private void table(JsonObject answer) {
-    List<JsonObject> decisions = Remote.objects(answer, "decisions");
+    List<JsonObject> decisions = ApiClient.objects(answer, "decisions");
     if (decisions.isEmpty()) {
       session.say(
           scenario == null
@@ -49,10 +49,10 @@ public final class BlocksCommand implements Runnable {
     Table table = new Table("ACTION", "TARGET", "SCENARIO", "LEFT", "REASON");
     for (JsonObject each : decisions) {
       table.add(
-          Wording.action(each),
+          OutputFormat.action(each),
           each.getString("target"),
           each.getString("scenario"),
-          Wording.left(each),
+          OutputFormat.left(each),
           each.getString("reason"));
     }
     table.print(session);

@@ -25,17 +25,17 @@ import picocli.CommandLine.ParentCommand;
 public final class KeysCommand implements Runnable {
   private static final String NAME = "The key's name. Its client is key:NAME.";
 
-  @Mixin Session outer;
+  @Mixin ConnectionOptions outer;
 
   @Override
   public void run() {
     list(outer);
   }
 
-  private static void list(Session session) {
+  private static void list(ConnectionOptions session) {
     session.show(
         session.remote().get("/keys", new JsonObject()),
-        answer -> table(session, Remote.objects(answer, "keys")));
+        answer -> table(session, ApiClient.objects(answer, "keys")));
   }
 
   @Command(
@@ -44,7 +44,7 @@ public final class KeysCommand implements Runnable {
       footer = {"%nExample:", "  levee keys list --json"})
   static final class Listing implements Runnable {
     @ParentCommand KeysCommand keys;
-    @Mixin Session session;
+    @Mixin ConnectionOptions session;
 
     @Override
     public void run() {
@@ -67,7 +67,7 @@ public final class KeysCommand implements Runnable {
     String name;
 
     @Mixin KeySettings settings;
-    @Mixin Session session;
+    @Mixin ConnectionOptions session;
 
     @Override
     public void run() {
@@ -99,7 +99,7 @@ public final class KeysCommand implements Runnable {
     boolean rotate;
 
     @Mixin KeySettings settings;
-    @Mixin Session session;
+    @Mixin ConnectionOptions session;
 
     @Override
     public void run() {
@@ -125,7 +125,7 @@ public final class KeysCommand implements Runnable {
     @Parameters(paramLabel = "NAME", description = NAME)
     String name;
 
-    @Mixin Session session;
+    @Mixin ConnectionOptions session;
 
     @Override
     public void run() {
@@ -137,11 +137,11 @@ public final class KeysCommand implements Runnable {
   }
 
   private static String path(String name) {
-    return "/keys/" + Remote.encode(name);
+    return "/keys/" + ApiClient.encode(name);
   }
 
   /** A new key is all of the output, so that a script can take it. */
-  private static void changed(Session session, String verb, JsonObject key) {
+  private static void changed(ConnectionOptions session, String verb, JsonObject key) {
     session.show(
         key,
         shown -> {
@@ -153,7 +153,7 @@ public final class KeysCommand implements Runnable {
         });
   }
 
-  private static void table(Session session, List<JsonObject> keys) {
+  private static void table(ConnectionOptions session, List<JsonObject> keys) {
     if (keys.isEmpty()) {
       session.say("No key is known; make one with 'levee keys add NAME'.");
       return;
@@ -170,7 +170,7 @@ public final class KeysCommand implements Runnable {
           key.getJsonArray("scopes").stream().map(String::valueOf).collect(Collectors.joining(",")),
           key.getString("expires"),
           key.getString("blocked_until"),
-          Remote.objects(key, "overrides").stream()
+          ApiClient.objects(key, "overrides").stream()
               .map(KeysCommand::override)
               .collect(Collectors.joining(" ")));
     }

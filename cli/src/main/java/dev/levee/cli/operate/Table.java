@@ -29,7 +29,7 @@ final class Table {
   }
 
   /** Prints the rows that were added since the last time. */
-  void print(Session session) {
+  void print(ConnectionOptions session) {
     for (List<String> row : rows) {
       StringBuilder line = new StringBuilder();
       for (int i = 0; i < row.size(); i++) {

@@ -36,7 +36,7 @@ public final class TightenCommand implements Runnable {
   @Option(names = "--reason", paramLabel = "TEXT", description = "A note for other operators.")
   @Nullable String reason;
 
-  @Mixin Session session;
+  @Mixin ConnectionOptions session;
 
   @Override
   public void run() {
@@ -61,6 +61,9 @@ public final class TightenCommand implements Runnable {
           : "has its usual rates again";
     }
     JsonObject tightening = answer.getJsonObject("decision");
-    return "is tightened to " + Wording.percent(tightening) + " " + Wording.term(tightening);
+    return "is tightened to "
+        + OutputFormat.percent(tightening)
+        + " "
+        + OutputFormat.term(tightening);
   }
 }

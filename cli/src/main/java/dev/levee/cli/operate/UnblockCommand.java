@@ -49,7 +49,7 @@ public final class UnblockCommand implements Callable<Integer> {
   @Option(names = "--reason", paramLabel = "TEXT", description = "A note for other operators.")
   @Nullable String reason;
 
-  @Mixin Session session;
+  @Mixin ConnectionOptions session;
 
   @Override
   public Integer call() {
@@ -85,7 +85,7 @@ public final class UnblockCommand implements Callable<Integer> {
   /** A lift ends every block on its target, so those that an operator has blocked too are left. */
   private void liftMany() {
     List<JsonObject> blocks =
-        Remote.objects(
+        ApiClient.objects(
             session
                 .remote()
                 .get("/decisions", JsonObject.of("action", "block", "limit", BlocksCommand.ALL)),

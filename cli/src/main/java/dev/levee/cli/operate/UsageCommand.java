@@ -37,7 +37,7 @@ public final class UsageCommand implements Runnable {
       description = "Forget the client's own usage and penalties first. Blocks stay.")
   boolean reset;
 
-  @Mixin Session session;
+  @Mixin ConnectionOptions session;
 
   @Override
   public void run() {
@@ -55,7 +55,7 @@ public final class UsageCommand implements Runnable {
   }
 
   private void mostLimited(JsonObject answer) {
-    List<JsonObject> clients = Remote.objects(answer, "clients");
+    List<JsonObject> clients = ApiClient.objects(answer, "clients");
     String window = "in the last " + answer.getInteger("minutes") + " minutes";
     if (clients.isEmpty()) {
       session.say("The detector has heard of no refusal " + window + ".");
@@ -67,7 +67,7 @@ public final class UsageCommand implements Runnable {
       table.add(
           each.getString("client"),
           each.getLong("refusals"),
-          Wording.time(each.getString("time")),
+          OutputFormat.time(each.getString("time")),
           each.getString("limit", "filter:" + each.getString("filter")),
           each.getString("method") + " " + each.getString("path"));
     }
@@ -86,7 +86,7 @@ public final class UsageCommand implements Runnable {
     Stream.of("reasons", "notes")
         .flatMap(member -> report.getJsonArray(member).stream())
         .forEach(line -> session.say("  " + line));
-    List<JsonObject> limits = Remote.objects(report, "limits");
+    List<JsonObject> limits = ApiClient.objects(report, "limits");
     if (limits.isEmpty()) {
       return;
     }

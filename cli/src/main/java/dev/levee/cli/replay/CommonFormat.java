@@ -15,14 +15,14 @@ final class CommonFormat {
 
   private final LogTimes times = new LogTimes();
 
-  @Nullable Entry parse(String line) {
-    Entry entry = parseTidy(line);
+  @Nullable LogEntry parse(String line) {
+    LogEntry entry = parseTidy(line);
     return entry != null
         ? entry
         : parseTidy(BLANKS.matcher(line.replace("\u00c2\u00a0", " ")).replaceAll(" "));
   }
 
-  private @Nullable Entry parseTidy(String line) {
+  private @Nullable LogEntry parseTidy(String line) {
     int close = line.indexOf("] \"");
     int open = line.lastIndexOf('[', close);
     if (open < 2 || line.charAt(open - 1) != ' ') {
@@ -44,7 +44,7 @@ final class CommonFormat {
     }
     String client = line.substring(clientStart, clientEnd);
     String request = unescape(line.substring(close + 3, end));
-    return Entry.of(
+    return LogEntry.of(
         timeMillis, client, request, status, name -> header(name, line, clientStart, statusAt));
   }
 

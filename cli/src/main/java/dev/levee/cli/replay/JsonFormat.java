@@ -52,16 +52,16 @@ final class JsonFormat {
 
   private final Map<String, Slot> slots = new HashMap<>();
   private final LogTimes times = new LogTimes();
-  private final Function<String, @Nullable Entry> unwrapped;
+  private final Function<String, @Nullable LogEntry> unwrapped;
 
   /**
    * @param unwrapped reads a line that was found inside another
    */
-  JsonFormat(Function<String, @Nullable Entry> unwrapped) {
+  JsonFormat(Function<String, @Nullable LogEntry> unwrapped) {
     this.unwrapped = unwrapped;
   }
 
-  @Nullable Entry parse(String json) {
+  @Nullable LogEntry parse(String json) {
     Map<Field, String> values = new EnumMap<>(Field.class);
     Map<String, String> headers = new HashMap<>();
     // Without escape=json, nginx writes \x22 where JSON has a longer form.
@@ -144,7 +144,7 @@ final class JsonFormat {
     return slot;
   }
 
-  private @Nullable Entry entry(Map<Field, String> values, Map<String, String> logged) {
+  private @Nullable LogEntry entry(Map<Field, String> values, Map<String, String> logged) {
     String client = values.get(Field.CLIENT);
     String written = values.getOrDefault(Field.STATUS, "");
     String status = written.endsWith(".0") ? written.substring(0, written.length() - 2) : written;
@@ -155,7 +155,7 @@ final class JsonFormat {
         || !isStatus(status)) {
       return null;
     }
-    Entry.Headers headers =
+    LogEntry.Headers headers =
         name ->
             switch (name) {
               case "host" -> values.getOrDefault(Field.HOST, logged.get(name));
@@ -164,7 +164,7 @@ final class JsonFormat {
               case "x-forwarded-for" -> values.getOrDefault(Field.FORWARDED, logged.get(name));
               default -> logged.get(name);
             };
-    return Entry.of(timeMillis, client, request(values), Integer.parseInt(status), headers);
+    return LogEntry.of(timeMillis, client, request(values), Integer.parseInt(status), headers);
   }
 
   /** The whole request line is preferred, since nginx's {@code $uri} is the path after rewrites. */

@@ -19,7 +19,7 @@ final class LogFile implements AutoCloseable {
   private final Lines lines;
   private final LogFormats formats = new LogFormats();
   private long lineNumber;
-  private @Nullable Entry head;
+  private @Nullable LogEntry head;
 
   LogFile(String path, Summary summary) {
     this.name = path.equals(STANDARD_INPUT) ? "standard input" : path;
@@ -48,7 +48,7 @@ final class LogFile implements AutoCloseable {
   }
 
   /** Null at the end. */
-  @Nullable Entry head() {
+  @Nullable LogEntry head() {
     return head;
   }
 

@@ -8,11 +8,11 @@ final class LogFormats {
   private final JsonFormat json = new JsonFormat(this::parse);
 
   /** Null if the line is no access log line. */
-  @Nullable Entry parse(String line) {
+  @Nullable LogEntry parse(String line) {
     if (line.startsWith("{")) {
       return json.parse(line);
     }
-    Entry entry = common.parse(line);
+    LogEntry entry = common.parse(line);
     // Container runtimes and syslog put a header before the JSON.
     int brace = entry == null ? line.indexOf("{\"") : -1;
     return brace < 0 ? entry : json.parse(line.substring(brace));

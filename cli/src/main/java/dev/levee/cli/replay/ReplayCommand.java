@@ -99,7 +99,7 @@ public final class ReplayCommand implements Callable<Integer> {
 
   private Summary replay(Config config, Progress progress) {
     Summary summary = new Summary();
-    Timeline timeline = new Timeline(() -> new Replayer(config, summary), summary);
+    ReorderBuffer timeline = new ReorderBuffer(() -> new Replayer(config, summary), summary);
     List<LogFile> files = new ArrayList<>();
     try {
       for (String log :
@@ -112,7 +112,7 @@ public final class ReplayCommand implements Callable<Integer> {
       files.stream().filter(file -> file.head() != null).forEach(byTime::add);
       for (long played = 0; !byTime.isEmpty(); played++) {
         LogFile file = byTime.remove();
-        Entry entry = requireNonNull(file.head());
+        LogEntry entry = requireNonNull(file.head());
         timeline.add(entry);
         file.advance();
         if (file.head() != null) {

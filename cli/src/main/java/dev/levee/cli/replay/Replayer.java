@@ -34,11 +34,11 @@ import org.jspecify.annotations.Nullable;
  * blocked client's requests are counted as blocked and still meet the limits, which shows what each
  * rule would do by itself. The app's answers to them are no evidence: it would not have seen them.
  */
-final class Replayer implements Timeline.Player {
+final class Replayer implements ReorderBuffer.Player {
   private record Timer(long dueMillis, long order, Played request, Runnable task) {}
 
   private final Summary summary;
-  private final Peers peers = new Peers();
+  private final HostnameAddresses peers = new HostnameAddresses();
   private final DecisionTable decisions;
   private final InMemoryDetector steps;
   private final Gate gate;
@@ -74,7 +74,7 @@ final class Replayer implements Timeline.Player {
   }
 
   @Override
-  public void play(Entry entry) {
+  public void play(LogEntry entry) {
     runTimers(entry.timeMillis());
     nowMillis = Math.max(nowMillis, entry.timeMillis());
     summary.spans(nowMillis);
@@ -168,12 +168,12 @@ final class Replayer implements Timeline.Player {
   }
 
   private final class Played implements Exchange {
-    private final Entry entry;
+    private final LogEntry entry;
     private final Address peer;
     private @Nullable Decision block;
     private boolean decided;
 
-    Played(Entry entry, Address peer) {
+    Played(LogEntry entry, Address peer) {
       this.entry = entry;
       this.peer = peer;
     }
@@ -232,7 +232,7 @@ final class Replayer implements Timeline.Player {
         admitted.answered(entry.status(), (name, value) -> {});
         admitted.finished();
       } else if (verdict instanceof Verdict.Refused refused) {
-        Refusals refusals =
+        RefusalCounts refusals =
             refused.outcome() == Outcome.LIMITED ? summary.limited : summary.filtered;
         refusals.add(
             peers.named(refused.client()),

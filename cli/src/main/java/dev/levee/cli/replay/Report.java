@@ -116,12 +116,12 @@ final class Report {
     out.println("      " + LogSanitizer.text(decision.reason()));
   }
 
-  private void table(String title, Refusals refusals, String rule, int top) {
+  private void table(String title, RefusalCounts refusals, String rule, int top) {
     if (refusals.total() == 0) {
       return;
     }
-    List<Refusals.Row> all = refusals.mostFirst();
-    List<Refusals.Row> shown = all.subList(0, Math.min(top, all.size()));
+    List<RefusalCounts.Row> all = refusals.mostFirst();
+    List<RefusalCounts.Row> shown = all.subList(0, Math.min(top, all.size()));
     int width = Math.max(6, shown.stream().mapToInt(row -> row.client.length()).max().orElse(0));
     String format = "  %-" + width + "s  %9s  %s";
     out.println();
@@ -133,7 +133,7 @@ final class Report {
             + (refusals.full() ? "over " : "")
             + count(all.size(), "client"));
     out.println(String.format(format, "CLIENT", "REQUESTS", rule));
-    for (Refusals.Row row : shown) {
+    for (RefusalCounts.Row row : shown) {
       out.println(
           LogSanitizer.text(
               String.format(

@@ -13,11 +13,11 @@ final class Summary {
   private static final int MAX_ATTACKS = 200_000;
   private static final int MAX_SHOWN = 200;
 
-  final Refusals limited = new Refusals();
-  final Refusals blocked = new Refusals();
-  final Refusals filtered = new Refusals();
-  final Refusals shadowed = new Refusals();
-  final Busiest busiest = new Busiest();
+  final RefusalCounts limited = new RefusalCounts();
+  final RefusalCounts blocked = new RefusalCounts();
+  final RefusalCounts filtered = new RefusalCounts();
+  final RefusalCounts shadowed = new RefusalCounts();
+  final DominantAddress busiest = new DominantAddress();
   final List<String> damaged = new ArrayList<>();
 
   /** Those that are not blank. */

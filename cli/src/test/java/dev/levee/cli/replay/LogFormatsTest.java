@@ -15,7 +15,7 @@ class LogFormatsTest {
   private static final long TIME = Instant.parse("2025-01-29T12:05:07Z").toEpochMilli();
   private static final String HEAD = "203.0.113.7 - - [29/Jan/2025:12:05:07 +0000] ";
 
-  private static Entry parse(String line) {
+  private static LogEntry parse(String line) {
     return new LogFormats().parse(line);
   }
 
@@ -43,7 +43,12 @@ class LogFormatsTest {
   @MethodSource("oneRequest")
   void readsEveryFormat(String line) {
     assertThat(parse(line))
-        .extracting(Entry::timeMillis, Entry::client, Entry::method, Entry::target, Entry::status)
+        .extracting(
+            LogEntry::timeMillis,
+            LogEntry::client,
+            LogEntry::method,
+            LogEntry::target,
+            LogEntry::status)
         .containsExactly(TIME, "203.0.113.7", "GET", "/a?b=1", 404);
   }
 
@@ -54,7 +59,7 @@ class LogFormatsTest {
     for (int at = 0; at < line.length(); at++) {
       for (String put : List.of("", " ", "\"", "[", "]", "{", "}", "\\", ",", "9", "\u00ff")) {
         for (String rest : List.of("", line.substring(at + 1))) {
-          Entry entry = formats.parse(line.substring(0, at) + put + rest);
+          LogEntry entry = formats.parse(line.substring(0, at) + put + rest);
           if (entry != null) {
             assertThat(entry.client()).isNotEmpty();
             assertThat(entry.headers().get("x-forwarded-for")).isNotEqualTo("-");
@@ -97,7 +102,7 @@ class LogFormatsTest {
 
   @Test
   void findsTheLoggedHeaders() {
-    Entry.Headers headers =
+    LogEntry.Headers headers =
         parse("shop.example " + HEAD + "\"GET / HTTP/1.1\" 200 1 \"-\" \"curl\" \"192.0.2.1\"")
             .headers();
     assertThat(Stream.of("host", "referer", "user-agent", "x-forwarded-for").map(headers::get))

@@ -54,7 +54,7 @@ class SimulationTest {
             .count();
     table.append(
         String.format(Locale.ROOT, "\nOf the 2,000 addresses, %,d were blocked.", participants));
-    List<Refusals.Row> limited = summary.limited.mostFirst();
+    List<RefusalCounts.Row> limited = summary.limited.mostFirst();
     long held = limited.stream().filter(row -> row.client.matches("241\\.1[0-7]\\..*")).count();
     long troubled = limited.stream().filter(row -> !row.client.startsWith("241.")).count();
     table.append(

@@ -38,7 +38,7 @@ final class Town {
   /** An attack, and the scenario that should find it. */
   record Plot(String story, String scenario, String target, long startMillis) {}
 
-  final List<Entry> entries = new ArrayList<>();
+  final List<LogEntry> entries = new ArrayList<>();
   final List<Plot> plots = new ArrayList<>();
   final Set<String> ordinary = new HashSet<>();
   private final Random random;
@@ -47,7 +47,7 @@ final class Town {
     random = new Random(seed);
     ordinaryTraffic();
     attacks();
-    entries.sort(Comparator.comparingLong(Entry::timeMillis));
+    entries.sort(Comparator.comparingLong(LogEntry::timeMillis));
   }
 
   private void ordinaryTraffic() {
@@ -255,11 +255,11 @@ final class Town {
 
   private void useKey(double second, String address, String key) {
     entries.add(
-        Entry.of(millis(second), address, "GET /api/stock", 200, Map.of("x-api-key", key)::get));
+        LogEntry.of(millis(second), address, "GET /api/stock", 200, Map.of("x-api-key", key)::get));
   }
 
   private void ask(double second, String client, String request, int status) {
-    entries.add(Entry.of(millis(second), client, request, status, name -> null));
+    entries.add(LogEntry.of(millis(second), client, request, status, name -> null));
   }
 
   private static long millis(double second) {

@@ -14,7 +14,7 @@ import java.util.function.Supplier;
  * stretch begins, with nothing carried over. Playing such lines at the clock's time instead would
  * squeeze a day's requests into one instant, and make attacks of them.
  */
-final class Timeline {
+final class ReorderBuffer {
   private static final long HOLD_MILLIS = 10 * Units.MINUTE;
   private static final int MAX_HELD = 20_000;
 
@@ -23,26 +23,26 @@ final class Timeline {
 
   /** Plays one stretch. */
   interface Player {
-    void play(Entry entry);
+    void play(LogEntry entry);
 
     void finish();
   }
 
   private final Supplier<Player> players;
   private final Summary summary;
-  private final TreeMap<Long, List<Entry>> held = new TreeMap<>();
-  private final List<Entry> late = new ArrayList<>();
+  private final TreeMap<Long, List<LogEntry>> held = new TreeMap<>();
+  private final List<LogEntry> late = new ArrayList<>();
   private Player player;
   private int heldCount;
   private long newestMillis;
 
-  Timeline(Supplier<Player> players, Summary summary) {
+  ReorderBuffer(Supplier<Player> players, Summary summary) {
     this.players = players;
     this.summary = summary;
     this.player = players.get();
   }
 
-  void add(Entry entry) {
+  void add(LogEntry entry) {
     if (entry.timeMillis() < newestMillis - HOLD_MILLIS) {
       late.add(entry);
       if (late.size() == STRETCH_LINES) {
@@ -73,7 +73,7 @@ final class Timeline {
     summary.jumps++;
     player = players.get();
     newestMillis = 0;
-    List<Entry> first = List.copyOf(late);
+    List<LogEntry> first = List.copyOf(late);
     late.clear();
     first.forEach(this::add);
   }
@@ -86,7 +86,7 @@ final class Timeline {
   }
 
   private void playOldest() {
-    List<Entry> entries = held.pollFirstEntry().getValue();
+    List<LogEntry> entries = held.pollFirstEntry().getValue();
     heldCount -= entries.size();
     entries.forEach(player::play);
   }

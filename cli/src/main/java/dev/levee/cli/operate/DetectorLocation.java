@@ -22,7 +22,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /** Where the detector is, and its token. */
-record Whereabouts(String url, @Nullable String token) {
+record DetectorLocation(String url, @Nullable String token) {
   static final String USUAL_URL = "http://127.0.0.1:9181";
 
   private record Written(@Nullable Endpoint listen, @Nullable String token) {}
@@ -31,28 +31,28 @@ record Whereabouts(String url, @Nullable String token) {
    * Options come first, then the config that one names, then the environment. The token of a local
    * system goes to that system's URL only.
    */
-  static Whereabouts find(
+  static DetectorLocation find(
       @Nullable String url,
       @Nullable String token,
       @Nullable Path config,
       Map<String, String> environment) {
     Written written = config == null ? new Written(null, null) : read(config, environment);
-    List<Beacon.Sighting> running = Beacon.scan(environment);
+    List<DiscoveryFile.Sighting> running = DiscoveryFile.scan(environment);
     String where =
         first(
                 url,
                 written.listen == null ? null : Detector.localUrl(written.listen),
                 environment.get("LEVEE_URL"))
-            .map(Whereabouts::normal)
+            .map(DetectorLocation::normal)
             // A config with a token and no port is that of a detector on the usual one.
             .orElseGet(() -> written.token == null ? only(running) : USUAL_URL);
     String local =
         running.stream()
             .filter(system -> system.url().equals(where.replace("//localhost:", "//127.0.0.1:")))
-            .map(Beacon.Sighting::token)
+            .map(DiscoveryFile.Sighting::token)
             .findFirst()
             .orElse(null);
-    return new Whereabouts(
+    return new DetectorLocation(
         where, first(token, local, written.token, environment.get("LEVEE_TOKEN")).orElse(null));
   }
 
@@ -64,11 +64,13 @@ record Whereabouts(String url, @Nullable String token) {
         .findFirst();
   }
 
-  private static String only(List<Beacon.Sighting> running) {
+  private static String only(List<DiscoveryFile.Sighting> running) {
     if (running.size() > 1) {
       throw Failure.usage(
           "several systems are running here; choose one with --url: "
-              + running.stream().map(Beacon.Sighting::url).collect(Collectors.joining(" or ")));
+              + running.stream()
+                  .map(DiscoveryFile.Sighting::url)
+                  .collect(Collectors.joining(" or ")));
     }
     return running.isEmpty() ? USUAL_URL : running.get(0).url();
   }

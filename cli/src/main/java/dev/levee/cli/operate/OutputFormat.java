@@ -10,8 +10,8 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 
 /** How the commands word what the API gives. */
-final class Wording {
-  private Wording() {}
+final class OutputFormat {
+  private OutputFormat() {}
 
   /** In UTC, as the logs are, and to the second. */
   static String time(String iso) {

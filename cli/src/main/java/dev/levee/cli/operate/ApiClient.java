@@ -16,17 +16,17 @@ import java.util.List;
 import java.util.StringJoiner;
 
 /** Calls the detector's API. Whatever goes wrong becomes a {@link Failure}. */
-final class Remote {
+final class ApiClient {
   private static final Duration TIMEOUT = Duration.ofSeconds(30);
 
-  private final Whereabouts detector;
+  private final DetectorLocation detector;
   private final HttpClient client =
       HttpClient.newBuilder()
           .version(HttpClient.Version.HTTP_1_1)
           .connectTimeout(Duration.ofSeconds(5))
           .build();
 
-  Remote(Whereabouts detector) {
+  ApiClient(DetectorLocation detector) {
     if (detector.token() != null && !detector.token().matches("[ -~]+")) {
       throw Failure.usage("the token holds a character that cannot be sent; use printable ASCII");
     }

@@ -16,29 +16,29 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-class WhereaboutsTest {
+class DetectorLocationTest {
   @TempDir Path home;
 
   @Test
   void withNothingGivenItIsTheUsualPortAndTheEnvironmentsToken() {
     assertThat(find(null, null, "LEVEE_TOKEN", "mine"))
-        .isEqualTo(new Whereabouts("http://127.0.0.1:9181", "mine"));
+        .isEqualTo(new DetectorLocation("http://127.0.0.1:9181", "mine"));
     assertThat(find(null, null, "LEVEE_URL", "levee.example:80/ops/"))
-        .isEqualTo(new Whereabouts("http://levee.example:80/ops", null));
+        .isEqualTo(new DetectorLocation("http://levee.example:80/ops", null));
     assertThatThrownBy(() -> find("ftp://levee.example", null))
         .hasMessageContaining("not a detector's URL");
   }
 
   @Test
   void aLocalSystemIsFoundAndItsTokenGoesNowhereElse() throws IOException {
-    try (Beacon one = light(7001, "first")) {
+    try (DiscoveryFile one = light(7001, "first")) {
       assertThat(find(null, null, "LEVEE_TOKEN", "for another"))
-          .isEqualTo(new Whereabouts("http://127.0.0.1:7001", "first"));
+          .isEqualTo(new DetectorLocation("http://127.0.0.1:7001", "first"));
       assertThat(find("https://levee.example", null).token()).isNull();
       assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(files().get(0))))
           .isEqualTo("rw-------");
 
-      try (Beacon two = light(7002, "second")) {
+      try (DiscoveryFile two = light(7002, "second")) {
         assertThatThrownBy(() -> find(null, null))
             .hasMessageContainingAll("--url", ":7001", ":7002");
         assertThat(find("localhost:7002", null).token()).isEqualTo("second");
@@ -49,11 +49,11 @@ class WhereaboutsTest {
 
   @Test
   void theFileOfAKilledSystemIsIgnoredAndRemoved() throws IOException {
-    try (Beacon beacon = light(7001, "first")) {
+    try (DiscoveryFile beacon = light(7001, "first")) {
       Path file = files().get(0);
       Files.writeString(file, new JsonObject(Files.readString(file)).put("started", 1).encode());
 
-      assertThat(find(null, null).url()).isEqualTo(Whereabouts.USUAL_URL);
+      assertThat(find(null, null).url()).isEqualTo(DetectorLocation.USUAL_URL);
       assertThat(files()).isEmpty();
     }
   }
@@ -65,22 +65,23 @@ class WhereaboutsTest {
             home.resolve("levee.yaml"),
             "redis: ${UNSET}\ndetector:\n  listen: 0.0.0.0:7003\n  token: ${OWN}\n");
     assertThat(find(null, config, "OWN", "written"))
-        .isEqualTo(new Whereabouts("http://127.0.0.1:7003", "written"));
+        .isEqualTo(new DetectorLocation("http://127.0.0.1:7003", "written"));
 
     Files.writeString(config, "detector:\n  listen: here\n");
     assertThatThrownBy(() -> find(null, config)).hasMessageContaining("levee.yaml:2:");
   }
 
-  private Beacon light(int port, String token) {
-    return Beacon.light(Map.of("HOME", home.toString()), new Endpoint("0.0.0.0", port), token);
+  private DiscoveryFile light(int port, String token) {
+    return DiscoveryFile.light(
+        Map.of("HOME", home.toString()), new Endpoint("0.0.0.0", port), token);
   }
 
-  private Whereabouts find(String url, Path config, String... variable) {
+  private DetectorLocation find(String url, Path config, String... variable) {
     Map<String, String> environment = new HashMap<>(Map.of("HOME", home.toString()));
     if (variable.length > 0) {
       environment.put(variable[0], variable[1]);
     }
-    return Whereabouts.find(url, null, config, environment);
+    return DetectorLocation.find(url, null, config, environment);
   }
 
   private List<Path> files() throws IOException {

@@ -20,8 +20,8 @@ import org.slf4j.LoggerFactory;
  * A private file by which {@code levee up} and {@code levee demo} tell this user's other commands
  * their URL and token. It is in the user's home, where nobody else can plant one.
  */
-public final class Beacon implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(Beacon.class);
+public final class DiscoveryFile implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(DiscoveryFile.class);
   private static final int FORMAT = 1;
 
   /** A system that is running. */
@@ -29,16 +29,16 @@ public final class Beacon implements AutoCloseable {
 
   private final Path file;
 
-  private Beacon(Path file) {
+  private DiscoveryFile(Path file) {
     this.file = file;
   }
 
   /** A folder that cannot be written costs only the convenience. */
-  public static Beacon light(Endpoint detector, String token) {
+  public static DiscoveryFile light(Endpoint detector, String token) {
     return light(System.getenv(), detector, token);
   }
 
-  static Beacon light(Map<String, String> environment, Endpoint detector, String token) {
+  static DiscoveryFile light(Map<String, String> environment, Endpoint detector, String token) {
     Path folder = folder(environment);
     ProcessHandle self = ProcessHandle.current();
     Path file = folder.resolve(self.pid() + "-" + detector.port() + ".json");
@@ -67,7 +67,7 @@ public final class Beacon implements AutoCloseable {
           folder,
           Failure.reason(e));
     }
-    return new Beacon(file);
+    return new DiscoveryFile(file);
   }
 
   /** The systems of this user that are running. The files of those that were killed are removed. */
@@ -76,7 +76,7 @@ public final class Beacon implements AutoCloseable {
       return files
           .filter(file -> file.toString().endsWith(".json"))
           .sorted()
-          .map(Beacon::read)
+          .map(DiscoveryFile::read)
           .flatMap(Optional::stream)
           .toList();
     } catch (IOException none) {

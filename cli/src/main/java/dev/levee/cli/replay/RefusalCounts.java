@@ -10,7 +10,7 @@ import java.util.Set;
 /**
  * Requests that were refused in one way, by client. Clients past the cap count only in the total.
  */
-final class Refusals {
+final class RefusalCounts {
   private static final int MAX_CLIENTS = 100_000;
 
   /** One client's. */

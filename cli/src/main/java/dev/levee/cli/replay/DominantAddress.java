@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
  * Finds an address that carries most of the traffic, by Boyer and Moore's majority vote. Requests
  * are counted from when it last took the lead, so its share is never overstated.
  */
-final class Busiest {
+final class DominantAddress {
   private static final long MIN_REQUESTS = 200;
 
   private Address leader = Address.LOOPBACK;

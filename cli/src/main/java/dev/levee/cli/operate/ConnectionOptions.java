@@ -11,7 +11,7 @@ import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 /** What every operating command has: the options that find the detector, and the output. */
-final class Session {
+final class ConnectionOptions {
   @Spec(Spec.Target.MIXEE)
   CommandSpec spec;
 
@@ -24,7 +24,7 @@ final class Session {
       paramLabel = "URL",
       description =
           "The detector. Default: LEVEE_URL, then a running 'levee up' or 'levee demo', then "
-              + Whereabouts.USUAL_URL
+              + DetectorLocation.USUAL_URL
               + ".")
   @Nullable String url;
 
@@ -42,17 +42,17 @@ final class Session {
       description = "Take both from this config's detector section.")
   @Nullable Path config;
 
-  private @Nullable Remote remote;
+  private @Nullable ApiClient remote;
 
-  Remote remote() {
+  ApiClient remote() {
     if (remote == null) {
-      remote = new Remote(Whereabouts.find(url, token, config, System.getenv()));
+      remote = new ApiClient(DetectorLocation.find(url, token, config, System.getenv()));
     }
     return remote;
   }
 
   /** Takes what was given before the subcommand, as in {@code levee keys --json list}. */
-  Session inherit(Session outer) {
+  ConnectionOptions inherit(ConnectionOptions outer) {
     json |= outer.json;
     url = url != null ? url : outer.url;
     token = token != null ? token : outer.token;

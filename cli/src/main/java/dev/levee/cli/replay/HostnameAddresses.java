@@ -15,7 +15,7 @@ import java.util.regex.Pattern;
  * Gives each client of a log an address. Old logs name hosts, and nothing is looked up: each name
  * gets a /48 of its own in the reserved 100::/8, and is put back in the report.
  */
-final class Peers {
+final class HostnameAddresses {
   private static final int MAX_NAMES = 100_000;
   private static final long RESERVED = 0x01L << 56;
   private static final long UNIQUE_LOCAL = 0xfdL << 56;

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param target empty if the client sent nothing, or nothing that is HTTP
  * @param headers the few that were logged, by lower-case name
  */
-record Entry(
+record LogEntry(
     long timeMillis, String client, String method, String target, int status, Headers headers) {
   /** Most rules ask for no header, so they are found only on demand. */
   interface Headers {
@@ -18,10 +18,10 @@ record Entry(
   }
 
   /** From a request line such as {@code GET /a HTTP/1.1}, whose target may hold spaces. */
-  static Entry of(long timeMillis, String client, String request, int status, Headers headers) {
+  static LogEntry of(long timeMillis, String client, String request, int status, Headers headers) {
     int space = request.indexOf(' ');
     if (space < 1 || !isMethod(request, space)) {
-      return new Entry(timeMillis, client, "", "", status, headers);
+      return new LogEntry(timeMillis, client, "", "", status, headers);
     }
     int last = request.lastIndexOf(' ');
     int end =
@@ -29,7 +29,7 @@ record Entry(
             ? last
             : request.length();
     String method = request.substring(0, space).toUpperCase(Locale.ROOT);
-    return new Entry(
+    return new LogEntry(
         timeMillis, client, method, request.substring(space + 1, end).trim(), status, headers);
   }
 

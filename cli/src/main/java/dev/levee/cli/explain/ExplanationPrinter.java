@@ -26,13 +26,14 @@ import org.jspecify.annotations.Nullable;
  *
  * @param hasToken whether the request carries something where tokens are looked for
  */
-record Account(Rules rules, RequestExplanation explanation, boolean hasToken) {
+record ExplanationPrinter(Rules rules, RequestExplanation explanation, boolean hasToken) {
   void print(PrintWriter out) {
     print(out, "Path", List.of(String.join(", or ", explanation.path())));
     print(out, "Client", client());
-    print(out, "Tier", explanation.tiers().stream().map(Account::tier).toList());
+    print(out, "Tier", explanation.tiers().stream().map(ExplanationPrinter::tier).toList());
     if (explanation.verdict().outcome() != Outcome.EXEMPT) {
-      print(out, "Filters", explanation.filters().stream().map(Account::filter).toList());
+      print(
+          out, "Filters", explanation.filters().stream().map(ExplanationPrinter::filter).toList());
       print(out, "Limits", limits());
     }
     print(out, "Verdict", List.of(verdict()));
@@ -88,7 +89,7 @@ record Account(Rules rules, RequestExplanation explanation, boolean hasToken) {
   private List<String> limits() {
     return Stream.concat(
             explanation.limits().stream().map(this::limit),
-            explanation.bans().stream().map(Account::ban))
+            explanation.bans().stream().map(ExplanationPrinter::ban))
         .toList();
   }
 
