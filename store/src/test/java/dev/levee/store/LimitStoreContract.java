@@ -74,10 +74,10 @@ abstract class LimitStoreContract {
   @ParameterizedTest
   @MethodSource("all")
   void anAmountOfZeroRefusesEverything(Algorithm algorithm) {
-    CounterState reading = limits.take(nth(algorithm, 0, 0));
+    CounterState state = limits.take(nth(algorithm, 0, 0));
 
-    assertThat(reading.fits()).isFalse();
-    assertThat(reading.waitMillis()).isGreaterThanOrEqualTo(1000);
+    assertThat(state.fits()).isFalse();
+    assertThat(state.waitMillis()).isGreaterThanOrEqualTo(1000);
   }
 
   @ParameterizedTest

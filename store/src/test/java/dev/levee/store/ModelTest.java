@@ -151,18 +151,18 @@ class ModelTest {
     boolean allFit = true;
     for (int i = 0; i < charges.size(); i++) {
       Charge charge = charges.get(i);
-      CounterState reading = actual.states().get(i);
+      CounterState state = actual.states().get(i);
       Timestamps list = list(charge);
       boolean punished = penaltyEnds.getOrDefault(name(charge), 0L) > now;
-      if (reading.fits()) {
+      if (state.fits()) {
         assertThat(!punished && list.mayAdmit(charge, micros)).as("room for %s", charge).isTrue();
       } else if (!punished) {
         assertThat(list.mustAdmit(charge, micros)).as("room for the refused %s", charge).isFalse();
         penaltyEnds.put(name(charge), now + charge.counter().penaltyMillis());
       }
-      allFit &= reading.fits() || charge.counter().shadow();
-      if (admitted && reading.fits() && !charge.probe()) {
-        taken.add(new Taken(charge, list.add(charge, micros), expected.states().get(i), reading));
+      allFit &= state.fits() || charge.counter().shadow();
+      if (admitted && state.fits() && !charge.probe()) {
+        taken.add(new Taken(charge, list.add(charge, micros), expected.states().get(i), state));
       }
     }
     assertThat(admitted).isEqualTo(allFit);

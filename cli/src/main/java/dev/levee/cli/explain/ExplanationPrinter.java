@@ -61,7 +61,7 @@ record ExplanationPrinter(Rules rules, RequestExplanation explanation, boolean h
             client.org() == null ? null : "organisation " + client.org(),
             client.roles().isEmpty() ? null : "roles " + String.join(" ", client.roles()),
             client.trustedPeer() ? "as a trusted proxy tells it" : null,
-            explanation.spared() ? "never blocked automatically" : null));
+            explanation.neverBlock() ? "never blocked automatically" : null));
     if (client.unknownKey() != null) {
       lines.add("its API key is not in the config");
     }
@@ -89,21 +89,21 @@ record ExplanationPrinter(Rules rules, RequestExplanation explanation, boolean h
   private List<String> limits() {
     return Stream.concat(
             explanation.limits().stream().map(this::limit),
-            explanation.bans().stream().map(ExplanationPrinter::ban))
+            explanation.blockAfterLimits().stream().map(ExplanationPrinter::ban))
         .toList();
   }
 
-  private String limit(RequestExplanation.Met met) {
+  private String limit(RequestExplanation.AppliedLimit met) {
     Limit limit = met.limit();
     Limit.Queue queue = limit.queue();
-    long penaltyMillis = met.grant().counter().penaltyMillis();
+    long penaltyMillis = met.allowance().counter().penaltyMillis();
     boolean standIn =
         met.subject().equals(explanation.client().network())
             && !limit.per().has(SubjectPart.Kind.IP);
     return limit.name()
         + ": "
         + join(
-            met.grant().describe(),
+            met.allowance().describe(),
             limit.distinct() == null ? null : "counting " + limit.distinct(),
             "per " + limit.per() + (standIn ? " (missing, so by address)" : ""),
             met.cost() == 1 ? null : "cost " + met.cost(),

@@ -64,7 +64,7 @@ public enum Parser {
       RequestTarget target = RequestTarget.parse(new String(input, ISO_8859_1));
       assertThat(target.path()).startsWith("/").doesNotContain("//", "/../", "/./");
       if (target.exact() != null) {
-        assertThat(target.routes()).hasSize(1);
+        assertThat(target.readings()).hasSize(1);
       }
       Stream.of(Inspection.values()).forEach(kind -> kind.finds(target));
     }

@@ -19,7 +19,7 @@ public final class RequestTarget {
   private final String query;
   private final boolean ambiguous;
   private final String path;
-  private @Nullable List<NormalizedPath> routes;
+  private @Nullable List<NormalizedPath> readings;
 
   private RequestTarget(
       @Nullable String authority, String rawPath, String query, boolean fragment) {
@@ -31,8 +31,8 @@ public final class RequestTarget {
       path = rawPath.toLowerCase(Locale.ROOT);
     } else {
       ambiguous = fragment || isAmbiguous(rawPath);
-      routes = readings(rawPath);
-      path = routes.get(0).text();
+      readings = readings(rawPath);
+      path = readings.get(0).text();
     }
   }
 
@@ -71,11 +71,11 @@ public final class RequestTarget {
   }
 
   /** All readings, the likeliest first. An ordinary path has one. */
-  public List<NormalizedPath> routes() {
-    if (routes == null) {
-      routes = List.of(NormalizedPath.of(path));
+  public List<NormalizedPath> readings() {
+    if (readings == null) {
+      readings = List.of(NormalizedPath.of(path));
     }
-    return routes;
+    return readings;
   }
 
   /** The decoded path in its own case, or null if apps could disagree on what it means. */

@@ -18,24 +18,25 @@ record Clause(
     List<Predicate<RequestAttributes>> others,
     MatchMode breadth) {
 
-  boolean holds(RequestAttributes facts, List<NormalizedPath> routes) {
-    if ((!methods.isEmpty() && !methods.contains(facts.method())) || !pathMatches(facts, routes)) {
+  boolean holds(RequestAttributes attributes, List<NormalizedPath> routes) {
+    if ((!methods.isEmpty() && !methods.contains(attributes.method()))
+        || !pathMatches(attributes, routes)) {
       return false;
     }
     for (Predicate<RequestAttributes> other : others) {
-      if (!other.test(facts)) {
+      if (!other.test(attributes)) {
         return false;
       }
     }
     return true;
   }
 
-  private boolean pathMatches(RequestAttributes facts, List<NormalizedPath> routes) {
+  private boolean pathMatches(RequestAttributes attributes, List<NormalizedPath> routes) {
     for (PathPattern pattern : patterns) {
-      for (NormalizedPath route : routes) {
+      for (NormalizedPath reading : routes) {
         if (breadth == MatchMode.ANY_READING
-            ? pattern.matches(route)
-            : matchesExactly(pattern, facts)) {
+            ? pattern.matches(reading)
+            : matchesExactly(pattern, attributes)) {
           return true;
         }
       }
@@ -43,8 +44,8 @@ record Clause(
     return patterns.isEmpty();
   }
 
-  private static boolean matchesExactly(PathPattern pattern, RequestAttributes facts) {
-    NormalizedPath exact = facts.target().exact();
+  private static boolean matchesExactly(PathPattern pattern, RequestAttributes attributes) {
+    NormalizedPath exact = attributes.target().exact();
     return exact != null && pattern.matchesExactly(exact);
   }
 

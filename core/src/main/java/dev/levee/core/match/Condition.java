@@ -35,13 +35,14 @@ public final class Condition {
     return new ConditionReader(MatchMode.EXACT).read(node);
   }
 
-  public boolean holds(RequestAttributes facts) {
-    return this == ALWAYS || (!clauses.isEmpty() && holds(facts, facts.target().routes()));
+  public boolean holds(RequestAttributes attributes) {
+    return this == ALWAYS
+        || (!clauses.isEmpty() && holds(attributes, attributes.target().readings()));
   }
 
-  boolean holds(RequestAttributes facts, List<NormalizedPath> routes) {
+  boolean holds(RequestAttributes attributes, List<NormalizedPath> routes) {
     for (Clause clause : clauses) {
-      if (clause.holds(facts, routes)) {
+      if (clause.holds(attributes, routes)) {
         return true;
       }
     }
@@ -71,12 +72,12 @@ public final class Condition {
   }
 
   /** A path parameter's value in each reading of the path that has it. */
-  public List<String> parameter(String name, RequestAttributes facts) {
+  public List<String> parameter(String name, RequestAttributes attributes) {
     List<String> values = new ArrayList<>();
     for (Clause clause : clauses) {
       for (PathPattern pattern : clause.patterns()) {
-        for (NormalizedPath route : facts.target().routes()) {
-          String value = pattern.parameter(name, route);
+        for (NormalizedPath reading : attributes.target().readings()) {
+          String value = pattern.parameter(name, reading);
           if (value != null) {
             values.add(value);
           }

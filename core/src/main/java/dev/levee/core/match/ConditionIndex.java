@@ -45,13 +45,13 @@ public final class ConditionIndex<T> {
   }
 
   /** The first entry for each reading of the path: none or one, unless the path is ambiguous. */
-  public List<T> find(RequestAttributes facts) {
+  public List<T> find(RequestAttributes attributes) {
     if (entries.isEmpty()) {
       return entries;
     }
     List<T> found = new ArrayList<>(1);
-    for (NormalizedPath route : facts.target().routes()) {
-      int first = search(root, 0, facts, List.of(route), entries.size());
+    for (NormalizedPath reading : attributes.target().readings()) {
+      int first = search(root, 0, attributes, List.of(reading), entries.size());
       if (first < entries.size() && !found.contains(entries.get(first))) {
         found.add(entries.get(first));
       }
@@ -62,7 +62,7 @@ public final class ConditionIndex<T> {
   private int search(
       Branch branch,
       int depth,
-      RequestAttributes facts,
+      RequestAttributes attributes,
       List<NormalizedPath> route,
       int bestSoFar) {
     int best = bestSoFar;
@@ -71,17 +71,17 @@ public final class ConditionIndex<T> {
       Branch literal = branch.children.get(segments.get(depth));
       Branch any = branch.children.get("*");
       if (literal != null) {
-        best = search(literal, depth + 1, facts, route, best);
+        best = search(literal, depth + 1, attributes, route, best);
       }
       if (any != null && !any.equals(literal)) {
-        best = search(any, depth + 1, facts, route, best);
+        best = search(any, depth + 1, attributes, route, best);
       }
     }
     for (int position : branch.candidates) {
       if (position >= best) {
         break;
       }
-      if (conditions.get(position).holds(facts, route)) {
+      if (conditions.get(position).holds(attributes, route)) {
         best = position;
       }
     }

@@ -112,11 +112,14 @@ final class ConditionReader {
                     value ->
                         named(
                             value,
-                            (facts, name) -> FormFields.fields(facts.target().query(), name))),
+                            (attributes, name) ->
+                                FormFields.fields(attributes.target().query(), name))),
                 entries.optional(
                     "cookie",
                     value ->
-                        named(value, (facts, name) -> FormFields.cookies(facts.request(), name))),
+                        named(
+                            value,
+                            (attributes, name) -> FormFields.cookies(attributes.request(), name))),
                 patterned ? null : entries.optional("path", value -> location(value, false)),
                 entries.optional("url", value -> location(value, true)),
                 entries.optional("not", this::negation))
@@ -156,27 +159,27 @@ final class ConditionReader {
 
   private static Predicate<RequestAttributes> address(Node node) {
     AddressSet ranges = new AddressSet(AddressListReader.ranges(node));
-    return facts -> ranges.contains(facts.client().address());
+    return attributes -> ranges.contains(attributes.client().address());
   }
 
   private static Predicate<RequestAttributes> authenticated(Node node) {
     boolean wanted = node.flag();
-    return facts -> facts.client().verified() == wanted;
+    return attributes -> attributes.client().verified() == wanted;
   }
 
   /** What a token or key says is not the client's to vary, so any value may match, as written. */
   private static Predicate<RequestAttributes> attribute(
       Node node, Function<Client, List<String>> source) {
     Predicate<List<String>> test = new TextMatcherReader(MatchMode.EXACT).read(node);
-    return facts -> {
-      List<String> values = source.apply(facts.client());
+    return attributes -> {
+      List<String> values = source.apply(attributes.client());
       return values.isEmpty() ? test.test(values) : values.stream().map(List::of).anyMatch(test);
     };
   }
 
   private Predicate<RequestAttributes> host(Node node) {
     Predicate<List<String>> test = text.readHost(node);
-    return facts -> test.test(facts.hosts());
+    return attributes -> test.test(attributes.hosts());
   }
 
   private Predicate<RequestAttributes> headers(Node node) {
@@ -187,8 +190,8 @@ final class ConditionReader {
     }
     return named(
         node,
-        (facts, name) ->
-            facts.request().headers(name.toLowerCase(Locale.ROOT)).stream()
+        (attributes, name) ->
+            attributes.request().headers(name.toLowerCase(Locale.ROOT)).stream()
                 .map(PercentDecoder::utf8)
                 .toList());
   }
@@ -206,18 +209,18 @@ final class ConditionReader {
                   tests.put(
                       name.text(), values -> breadth.holds(values, value -> !value.isBlank())));
     }
-    return facts ->
+    return attributes ->
         tests.entrySet().stream()
-            .allMatch(test -> test.getValue().test(source.apply(facts, test.getKey())));
+            .allMatch(test -> test.getValue().test(source.apply(attributes, test.getKey())));
   }
 
   private Predicate<RequestAttributes> location(Node node, boolean withQuery) {
     Predicate<List<String>> test = text.read(node);
-    return facts -> {
-      RequestTarget target = facts.target();
+    return attributes -> {
+      RequestTarget target = attributes.target();
       List<String> paths = new ArrayList<>();
       if (breadth == MatchMode.ANY_READING) {
-        target.routes().forEach(route -> paths.add(route.text()));
+        target.readings().forEach(reading -> paths.add(reading.text()));
         paths.add(target.rawPath().endsWith("/") ? target.path() + "/" : target.path());
         paths.add(PercentDecoder.decode(target.rawPath()));
       } else {
@@ -237,6 +240,6 @@ final class ConditionReader {
 
   private Predicate<RequestAttributes> negation(Node node) {
     Condition inner = new ConditionReader(breadth.opposite()).read(node);
-    return facts -> !inner.holds(facts);
+    return attributes -> !inner.holds(attributes);
   }
 }

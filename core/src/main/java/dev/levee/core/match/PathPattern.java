@@ -58,14 +58,14 @@ public final class PathPattern {
     trailingSlash = text.endsWith("/");
   }
 
-  boolean matches(NormalizedPath route) {
-    return align(route.segments(), null);
+  boolean matches(NormalizedPath reading) {
+    return align(reading.segments(), null);
   }
 
   /** As {@link #matches}, and a trailing slash counts unless the pattern ends in {@code **}. */
-  boolean matchesExactly(NormalizedPath route) {
+  boolean matchesExactly(NormalizedPath reading) {
     boolean open = !segments.isEmpty() && segments.get(segments.size() - 1).equals(REST);
-    return (open || trailingSlash == route.text().endsWith("/")) && matches(route);
+    return (open || trailingSlash == reading.text().endsWith("/")) && matches(reading);
   }
 
   /** Whether every path that the other pattern matches is sure to match this one. */
@@ -85,11 +85,11 @@ public final class PathPattern {
   }
 
   /** The segment that a parameter stands for, or null if there is none or no match. */
-  @Nullable String parameter(String name, NormalizedPath route) {
+  @Nullable String parameter(String name, NormalizedPath reading) {
     Integer index = parameters.get(name);
     int[] positions = new int[segments.size()];
-    return index != null && align(route.segments(), positions)
-        ? route.segments().get(positions[index])
+    return index != null && align(reading.segments(), positions)
+        ? reading.segments().get(positions[index])
         : null;
   }
 

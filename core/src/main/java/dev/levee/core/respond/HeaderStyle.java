@@ -45,7 +45,7 @@ enum HeaderStyle {
     LimitStatus nearest = standings.get(0);
     switch (this) {
       case X_RATELIMIT, X_RATELIMIT_SECONDS -> {
-        out.accept("X-RateLimit-Limit", nearest.terms().limitText());
+        out.accept("X-RateLimit-Limit", nearest.policy().limitText());
         out.accept("X-RateLimit-Remaining", Long.toString(nearest.remaining()));
         out.accept(
             "X-RateLimit-Reset",
@@ -57,16 +57,16 @@ enum HeaderStyle {
           standings.forEach(
               one ->
                   trio(
-                      "X-RateLimit-" + capitalised(one.terms().name()) + "-",
+                      "X-RateLimit-" + capitalised(one.policy().name()) + "-",
                       one,
                       "",
                       one.resetAtSeconds(),
                       out));
       case IETF, IETF_12 -> {
-        String policies = nearest.terms().policy();
+        String policies = nearest.policy().policy();
         String states = state(nearest);
         for (int i = 1; i < standings.size(); i++) {
-          policies = policies + ", " + standings.get(i).terms().policy();
+          policies = policies + ", " + standings.get(i).policy().policy();
           states = states + ", " + state(standings.get(i));
         }
         out.accept("RateLimit-Policy", policies);
@@ -78,9 +78,9 @@ enum HeaderStyle {
 
   private String state(LimitStatus one) {
     return this == IETF
-        ? "\"" + one.terms().name() + "\";r=" + one.remaining() + ";t=" + one.resetSeconds()
+        ? "\"" + one.policy().name() + "\";r=" + one.remaining() + ";t=" + one.resetSeconds()
         : "\""
-            + one.terms().name()
+            + one.policy().name()
             + "\";a="
             + one.remaining()
             + ";w="
@@ -92,8 +92,8 @@ enum HeaderStyle {
   private static void perWindow(List<LimitStatus> standings, BiConsumer<String, String> out) {
     Set<Long> written = new HashSet<>();
     for (LimitStatus one : standings) {
-      long window = one.terms().windowMillis();
-      if (one.terms().unit() == LimitPolicy.Unit.REQUESTS && written.add(window)) {
+      long window = one.policy().windowMillis();
+      if (one.policy().unit() == LimitPolicy.Unit.REQUESTS && written.add(window)) {
         trio(
             "X-RateLimit-",
             one,
@@ -106,7 +106,7 @@ enum HeaderStyle {
 
   private static void trio(
       String prefix, LimitStatus one, String suffix, long reset, BiConsumer<String, String> out) {
-    out.accept(prefix + "Limit" + suffix, one.terms().limitText());
+    out.accept(prefix + "Limit" + suffix, one.policy().limitText());
     out.accept(prefix + "Remaining" + suffix, Long.toString(one.remaining()));
     out.accept(prefix + "Reset" + suffix, Long.toString(reset));
   }

@@ -10,7 +10,7 @@ import dev.levee.core.units.Units;
  * @param penaltyMillis what is left of a penalty
  */
 public record LimitStatus(
-    LimitPolicy terms,
+    LimitPolicy policy,
     boolean violated,
     long used,
     long remaining,
@@ -26,7 +26,7 @@ public record LimitStatus(
   public static int byNearness(LimitStatus a, LimitStatus b) {
     int order = Boolean.compare(b.violated, a.violated);
     if (order == 0 && !a.violated) {
-      order = a.terms.unit().compareTo(b.terms.unit());
+      order = a.policy.unit().compareTo(b.policy.unit());
       if (order == 0) {
         order = Long.compare(a.remaining / a.cost, b.remaining / b.cost);
       }

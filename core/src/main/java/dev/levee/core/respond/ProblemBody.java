@@ -39,9 +39,9 @@ final class ProblemBody {
     LimitStatus cause = refusal.cause();
     if (cause != null) {
       String before = ",\"violated-policies\":[\"";
-      for (LimitStatus standing : refusal.standings()) {
-        if (standing.violated()) {
-          json.append(before).append(standing.terms().name());
+      for (LimitStatus status : refusal.statuses()) {
+        if (status.violated()) {
+          json.append(before).append(status.policy().name());
           before = "\",\"";
         }
       }
@@ -50,7 +50,7 @@ final class ProblemBody {
         json.append(",\"used\":")
             .append(cause.used())
             .append(",\"limit\":")
-            .append(cause.terms().limit());
+            .append(cause.policy().limit());
         json.append(",\"reset\":\"").append(Variable.RESET_TIME.in(scope)).append('"');
       }
     }

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param cause the standing that gave the code
  */
 public record Refusal(
-    RefusalCode code, long waitMillis, List<LimitStatus> standings, @Nullable LimitStatus cause) {
+    RefusalCode code, long waitMillis, List<LimitStatus> statuses, @Nullable LimitStatus cause) {
   public static Refusal of(RefusalCode code) {
     return after(code, code.status() == 503 ? Units.SECOND : 0);
   }

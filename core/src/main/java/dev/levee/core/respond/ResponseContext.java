@@ -5,7 +5,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The request that a response is for. */
 public interface ResponseContext {
-  RequestAttributes facts();
+  RequestAttributes attributes();
 
   @Nullable String tierName();
 }

@@ -69,18 +69,18 @@ public final class Responses {
       style.write(standings, out);
     }
     HeaderTemplate.write(customHeaders, new Variable.Scope(to, standings.get(0), refusal), out);
-    for (LimitStatus standing : standings) {
-      HeaderTemplate.write(
-          standing.terms().headers(), new Variable.Scope(to, standing, refusal), out);
+    for (LimitStatus status : standings) {
+      HeaderTemplate.write(status.policy().headers(), new Variable.Scope(to, status, refusal), out);
     }
   }
 
   /** Takes null for a refusal that comes before any request has been read. */
   public Reply reply(Refusal refusal, @Nullable ResponseContext to) {
     Form form = requireNonNull(forms.get(refusal.code()));
-    String origin = to == null ? null : cors.allowed(to.facts().request());
-    if (to != null && origin != null && to.facts().preflight()) {
-      return new Reply(refusal.code(), 204, cors.passPreflight(origin, to.facts().request()), "");
+    String origin = to == null ? null : cors.allowed(to.attributes().request());
+    if (to != null && origin != null && to.attributes().preflight()) {
+      return new Reply(
+          refusal.code(), 204, cors.passPreflight(origin, to.attributes().request()), "");
     }
     List<Header> headers = new ArrayList<>();
     BiConsumer<String, String> out = (name, value) -> headers.add(new Header(name, value));
@@ -89,8 +89,8 @@ public final class Responses {
     if (tellWait) {
       out.accept("Retry-After", Long.toString(Units.seconds(refusal.waitMillis())));
     }
-    if (!refusal.standings().isEmpty()) {
-      describe(to, refusal.standings(), refusal, out);
+    if (!refusal.statuses().isEmpty()) {
+      describe(to, refusal.statuses(), refusal, out);
     }
     HeaderTemplate.write(form.headers(), scope, out);
     if (form.status() == 401) {
@@ -101,7 +101,7 @@ public final class Responses {
     }
     headers.add(NO_STORE);
     Page page =
-        form.html() != null && to != null && wantsHtml(to.facts().request())
+        form.html() != null && to != null && wantsHtml(to.attributes().request())
             ? form.html()
             : form.page();
     if (page == null) {

@@ -41,25 +41,25 @@ enum Variable {
       case CODE -> refusal == null ? null : refusal.code().label();
       case TITLE -> refusal == null ? null : refusal.code().title();
       case TIER -> to == null ? null : to.tierName();
-      case CLIENT -> to == null ? null : to.facts().client().id();
-      case METHOD -> to == null ? null : to.facts().method();
-      case PATH -> to == null ? null : PercentDecoder.decode(to.facts().target().rawPath());
+      case CLIENT -> to == null ? null : to.attributes().client().id();
+      case METHOD -> to == null ? null : to.attributes().method();
+      case PATH -> to == null ? null : PercentDecoder.decode(to.attributes().target().rawPath());
       default -> scope.standing() == null ? null : of(scope.standing());
     };
   }
 
-  private Object of(LimitStatus standing) {
+  private Object of(LimitStatus status) {
     return switch (this) {
-      case LIMIT -> standing.terms().limit();
-      case REMAINING -> standing.remaining();
-      case USED -> standing.used();
-      case COST -> standing.cost();
-      case WINDOW -> Units.seconds(standing.terms().windowMillis());
-      case RESET -> standing.resetSeconds();
-      case RESET_AT -> standing.resetAtSeconds();
-      case RESET_TIME -> Instant.ofEpochSecond(standing.resetAtSeconds());
-      case PENALTY -> Units.seconds(standing.penaltyMillis());
-      default -> standing.terms().name();
+      case LIMIT -> status.policy().limit();
+      case REMAINING -> status.remaining();
+      case USED -> status.used();
+      case COST -> status.cost();
+      case WINDOW -> Units.seconds(status.policy().windowMillis());
+      case RESET -> status.resetSeconds();
+      case RESET_AT -> status.resetAtSeconds();
+      case RESET_TIME -> Instant.ofEpochSecond(status.resetAtSeconds());
+      case PENALTY -> Units.seconds(status.penaltyMillis());
+      default -> status.policy().name();
     };
   }
 

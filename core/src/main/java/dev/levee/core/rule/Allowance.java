@@ -19,7 +19,7 @@ public record Allowance(
     long capacity,
     long windowMillis,
     boolean leaky,
-    LimitPolicy terms) {
+    LimitPolicy policy) {
   /** How much refill a leaky bucket keeps, so that a late timer does not slow its pace. */
   private static final long LEAKY_SLACK_MILLIS = 10;
 
@@ -30,13 +30,13 @@ public record Allowance(
       long capacity,
       long windowMillis,
       boolean leaky,
-      LimitPolicy terms) {
+      LimitPolicy policy) {
     long told =
         amount == 0 || capacity == amount
             ? windowMillis
             : (long) Math.ceil((double) windowMillis * capacity / amount);
     return new Allowance(
-        counter, amount, capacity, windowMillis, leaky, terms.with(capacity, told));
+        counter, amount, capacity, windowMillis, leaky, policy.with(capacity, told));
   }
 
   /** The capacity for a request of this cost. */
@@ -59,7 +59,7 @@ public record Allowance(
   }
 
   private Allowance resized(long otherAmount, long otherCapacity) {
-    return of(counter, otherAmount, otherCapacity, windowMillis, leaky, terms);
+    return of(counter, otherAmount, otherCapacity, windowMillis, leaky, policy);
   }
 
   /** Moves a monthly quota to a customer's billing day. Any other grant stays as it is. */
@@ -80,7 +80,7 @@ public record Allowance(
             counter.penaltyMillis(),
             counter.shadow(),
             counter.quota());
-    return new Allowance(own, amount, capacity, windowMillis, leaky, terms);
+    return new Allowance(own, amount, capacity, windowMillis, leaky, policy);
   }
 
   /** In words, such as "60 per 1m, sliding". */

@@ -23,8 +23,8 @@ public record Filter(
     long blockMillis,
     boolean shadow) {
 
-  public boolean catches(RequestAttributes facts) {
-    return match.holds(facts) && !unless.holds(facts);
+  public boolean catches(RequestAttributes attributes) {
+    return match.holds(attributes) && !unless.holds(attributes);
   }
 
   static Filter read(Node node) {
@@ -43,7 +43,7 @@ public record Filter(
   static Filter denying(AddressList addresses) {
     return new Filter(
         "deny",
-        Condition.of(facts -> addresses.contains(facts.client().address())),
+        Condition.of(attributes -> addresses.contains(attributes.client().address())),
         Condition.NEVER,
         RefusalCode.FILTERED,
         0,
@@ -85,7 +85,7 @@ public record Filter(
   }
 
   private static Condition finding(Inspection kind) {
-    return Condition.of(facts -> kind.finds(facts.target()));
+    return Condition.of(attributes -> kind.finds(attributes.target()));
   }
 
   private static Filter withOptions(

@@ -42,12 +42,12 @@ public record Limit(
   /** More attempts than this by one client earn it a block. */
   public record BlockAfter(CounterSpec counter, Rate rate, long blockMillis) {}
 
-  public boolean appliesTo(RequestAttributes facts) {
-    return when.holds(facts) && !unless.holds(facts);
+  public boolean appliesTo(RequestAttributes attributes) {
+    return when.holds(attributes) && !unless.holds(attributes);
   }
 
   /** What this client is allowed now, or null if it is unlimited. */
-  public @Nullable Allowance grantFor(Client client, long nowMillis) {
+  public @Nullable Allowance allowanceFor(Client client, long nowMillis) {
     Allowance allowance = allowances.of(client);
     ApiKey key = client.key();
     if (key == null) {

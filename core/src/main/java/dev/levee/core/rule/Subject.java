@@ -36,7 +36,7 @@ public record Subject(List<SubjectPart> parts, List<Condition> patterns) {
 
   /** Where a request's values come from. */
   public interface Source {
-    RequestAttributes facts();
+    RequestAttributes attributes();
 
     Body body();
 
@@ -107,7 +107,7 @@ public record Subject(List<SubjectPart> parts, List<Condition> patterns) {
     List<String> named =
         part.kind() == SubjectPart.Kind.BODY
             ? source.body().find(part.name()).values()
-            : values(part, source.facts());
+            : values(part, source.attributes());
     return named.stream()
         .map(SubjectPart::folded)
         .filter(name -> !name.isEmpty())
@@ -117,7 +117,7 @@ public record Subject(List<SubjectPart> parts, List<Condition> patterns) {
   }
 
   private List<String> storeKeys(SubjectPart part, Source source) {
-    Client client = source.facts().client();
+    Client client = source.attributes().client();
     return switch (part.kind()) {
       case IP -> List.of(client.network());
       case SUBNET -> List.of(source.clients().subnet(client.address()));
@@ -125,7 +125,7 @@ public record Subject(List<SubjectPart> parts, List<Condition> patterns) {
       case USER -> List.of(client.user() != null ? client.user().id() : client.network());
       case API_KEY -> List.of(key(client, source));
       case BODY -> fromBody(part, source);
-      default -> orAddress(tokensOf(part, values(part, source.facts()), source), client);
+      default -> orAddress(tokensOf(part, values(part, source.attributes()), source), client);
     };
   }
 
@@ -146,26 +146,28 @@ public record Subject(List<SubjectPart> parts, List<Condition> patterns) {
   private static List<String> fromBody(SubjectPart part, Source source) {
     Body.Found found = source.body().find(part.name());
     List<String> values = new ArrayList<>(found.values());
-    List<String> inQuery = FormFields.fields(source.facts().target().query(), part.name());
+    List<String> inQuery = FormFields.fields(source.attributes().target().query(), part.name());
     values.addAll(inQuery);
     List<String> tokens = tokensOf(part, values, source);
     if (found.fault() != null) {
       tokens.add(Suggestions.plain(found.fault().name()));
     }
-    return orAddress(tokens, source.facts().client());
+    return orAddress(tokens, source.attributes().client());
   }
 
-  private List<String> values(SubjectPart part, RequestAttributes facts) {
-    Client client = facts.client();
+  private List<String> values(SubjectPart part, RequestAttributes attributes) {
+    Client client = attributes.client();
     return switch (part.kind()) {
       case ROLE -> client.roles();
       case ORG -> Stream.ofNullable(client.org()).toList();
-      case PATH -> facts.target().routes().stream().map(NormalizedPath::text).toList();
-      case HEADER -> facts.request().headers(part.name());
-      case QUERY -> FormFields.fields(facts.target().query(), part.name());
-      case COOKIE -> FormFields.cookies(facts.request(), part.name());
+      case PATH -> attributes.target().readings().stream().map(NormalizedPath::text).toList();
+      case HEADER -> attributes.request().headers(part.name());
+      case QUERY -> FormFields.fields(attributes.target().query(), part.name());
+      case COOKIE -> FormFields.cookies(attributes.request(), part.name());
       case PARAM ->
-          patterns.stream().flatMap(one -> one.parameter(part.name(), facts).stream()).toList();
+          patterns.stream()
+              .flatMap(one -> one.parameter(part.name(), attributes).stream())
+              .toList();
       case CLAIM -> client.user() == null ? List.of() : client.user().claim(part.name());
       default -> List.of();
     };

@@ -38,12 +38,12 @@ final class AdmittedRequest implements Verdict.Admitted {
 
   @Override
   public Address address() {
-    return context.facts().client().address();
+    return context.attributes().client().address();
   }
 
   @Override
   public boolean trustedPeer() {
-    return context.facts().client().trustedPeer();
+    return context.attributes().client().trustedPeer();
   }
 
   @Override
@@ -83,8 +83,8 @@ final class AdmittedRequest implements Verdict.Admitted {
   public void finished() {
     for (int i = 0; i < checks.all().size(); i++) {
       LimitCheck check = checks.all().get(i);
-      if (check.limit().code() == RefusalCode.CONCURRENCY_EXCEEDED && checks.reading(i).fits()) {
-        context.dependencies().store().refund(check.charge(), checks.reading(i));
+      if (check.limit().code() == RefusalCode.CONCURRENCY_EXCEEDED && checks.state(i).fits()) {
+        context.dependencies().store().refund(check.charge(), checks.state(i));
         context.state().queues().freed(check);
       }
     }
@@ -93,10 +93,10 @@ final class AdmittedRequest implements Verdict.Admitted {
   private List<LimitStatus> settle(int status) {
     for (int i = 0; i < checks.all().size(); i++) {
       LimitCheck check = checks.all().get(i);
-      CounterState reading = checks.reading(i);
-      long change = reading.fits() ? change(check, status) : 0;
+      CounterState state = checks.state(i);
+      long change = state.fits() ? change(check, status) : 0;
       if (change < 0) {
-        context.dependencies().store().refund(check.charge(), reading);
+        context.dependencies().store().refund(check.charge(), state);
         context.state().queues().freed(check);
       } else if (change > 0) {
         Charge probe = check.charge();
@@ -115,8 +115,8 @@ final class AdmittedRequest implements Verdict.Admitted {
         QuotaThresholdReporter.announce(
             context,
             check,
-            reading.used() + change,
-            checks.receipt().nowMillis() + reading.resetMillis());
+            state.used() + change,
+            checks.result().nowMillis() + state.resetMillis());
       }
     }
     return checks.statuses(check -> change(check, status));
@@ -133,7 +133,7 @@ final class AdmittedRequest implements Verdict.Admitted {
   }
 
   private void witness(int status) {
-    String method = context.facts().method();
+    String method = context.attributes().method();
     for (Tier tier : context.tiers()) {
       Tier.Login login = tier.login();
       // Fetching the login form is no attempt.
@@ -148,7 +148,7 @@ final class AdmittedRequest implements Verdict.Admitted {
     if (context
         .state()
         .sampler()
-        .reports(context.facts().client().id().hashCode(), method, context.path(), status)) {
+        .reports(context.attributes().client().id().hashCode(), method, context.path(), status)) {
       context.report(new Event.ResponseSeen(status));
     }
   }

@@ -28,7 +28,7 @@ final class BlockCheck {
 
   /** The block that keeps this request out, or null. */
   static @Nullable Decision on(RequestContext context, long nowMillis) {
-    Client client = context.facts().client();
+    Client client = context.attributes().client();
     Decisions decisions = context.dependencies().decisions();
     Decision found =
         decisions.blockOn(
@@ -70,7 +70,11 @@ final class BlockCheck {
         && (standing == null || standing.untilMillis() + Units.SECOND < nowMillis + forMillis)) {
       Decision block =
           Decision.block(
-              context.facts().client().id(), scenario, nowMillis, nowMillis + forMillis, reason);
+              context.attributes().client().id(),
+              scenario,
+              nowMillis,
+              nowMillis + forMillis,
+              reason);
       context.dependencies().decisions().add(block);
       context.report(new Event.Blocked(block));
     }
@@ -87,7 +91,9 @@ final class BlockCheck {
         .flatMap(tier -> Stream.concat(tier.limits().stream(), tier.inherited().stream()))
         .filter(
             limit ->
-                limit.blockAfter() != null && test.test(limit) && limit.appliesTo(context.facts()))
+                limit.blockAfter() != null
+                    && test.test(limit)
+                    && limit.appliesTo(context.attributes()))
         .forEach(limit -> bans.putIfAbsent(limit.name(), limit));
     return List.copyOf(bans.values());
   }
@@ -106,7 +112,7 @@ final class BlockCheck {
                 blockAfter ->
                     Charge.of(
                         blockAfter.counter(),
-                        context.facts().client().id(),
+                        context.attributes().client().id(),
                         blockAfter.rate().amount(),
                         1))
             .toList();
@@ -137,7 +143,7 @@ final class BlockCheck {
   /** Counts an unknown key on a tier that asks for none, if the operator wants that. */
   static void noteUnknownKey(RequestContext context) {
     KeySource.BadKeys rule = context.clients().apiKey().badKeys();
-    if (context.facts().client().unknownKey() != null && rule != null && rule.everywhere()) {
+    if (context.attributes().client().unknownKey() != null && rule != null && rule.everywhere()) {
       countBadKey(context, () -> {});
     }
   }
@@ -155,7 +161,7 @@ final class BlockCheck {
             0,
             false,
             false);
-    Charge charge = Charge.of(counter, context.facts().client().id(), rule.amount(), 1);
+    Charge charge = Charge.of(counter, context.attributes().client().id(), rule.amount(), 1);
     context
         .dependencies()
         .store()

@@ -92,7 +92,7 @@ public final class Gate {
 
   public void judge(Exchange exchange) {
     RequestContext context = open(exchange);
-    if (rules.exempt().holds(context.facts())) {
+    if (rules.exempt().holds(context.attributes())) {
       context.admit(Outcome.EXEMPT, LimitChecks.EMPTY);
     } else if (!rules.enabled() || (rules.bypass() != null && rules.bypass().opens(exchange))) {
       // Switching limits off must not open the doors that keys keep shut.
@@ -112,15 +112,15 @@ public final class Gate {
   RequestContext open(Exchange exchange) {
     long nowMillis = dependencies.clock().millis();
     RequestTarget target = RequestTarget.parse(exchange.target());
-    RequestAttributes facts =
+    RequestAttributes attributes =
         new RequestAttributes(
             exchange, target, clientResolver.identify(exchange, target, nowMillis));
-    return new RequestContext(state, dependencies, exchange, facts, nowMillis);
+    return new RequestContext(state, dependencies, exchange, attributes, nowMillis);
   }
 
   private boolean filters(RequestContext context) {
     for (Filter filter : rules.filters()) {
-      if (!filter.catches(context.facts())) {
+      if (!filter.catches(context.attributes())) {
         continue;
       }
       if (filter.shadow()) {
@@ -155,7 +155,7 @@ public final class Gate {
   }
 
   private static @Nullable Refusal access(RequestContext context) {
-    Client client = context.facts().client();
+    Client client = context.attributes().client();
     ApiKey key = client.key();
     if (key != null && key.expiresMillis() <= context.startMillis()) {
       return Refusal.of(RefusalCode.API_KEY_EXPIRED);

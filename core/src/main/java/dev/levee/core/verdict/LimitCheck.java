@@ -13,19 +13,19 @@ import dev.levee.core.rule.Limit;
  * @param grant what is allowed now
  * @param usualRoom the capacity if no tightening were in force
  */
-record LimitCheck(Limit limit, Allowance grant, Charge charge, long usualRoom) {
+record LimitCheck(Limit limit, Allowance allowance, Charge charge, long usualRoom) {
   boolean sameUsage(LimitCheck other) {
     return charge.counter().id().equals(other.charge.counter().id())
         && charge.subject().equals(other.charge.subject());
   }
 
-  Event.Cause cause(CounterState reading) {
+  Event.Cause cause(CounterState state) {
     if (limit.shared()) {
       return Event.Cause.SHARED;
     }
     // A leaky bucket has the same room at any pace, so its amount tells.
-    boolean tightened = grant.capacity() < usualRoom;
-    return tightened && (grant.leaky() || reading.used() + charge.cost() <= usualRoom)
+    boolean tightened = allowance.capacity() < usualRoom;
+    return tightened && (allowance.leaky() || state.used() + charge.cost() <= usualRoom)
         ? Event.Cause.TIGHTENING
         : Event.Cause.CLIENT;
   }
@@ -33,21 +33,21 @@ record LimitCheck(Limit limit, Allowance grant, Charge charge, long usualRoom) {
   /**
    * @param change what was given back or taken after the reading
    */
-  LimitStatus standing(CounterState reading, long change, long nowMillis) {
-    long used = Math.max(0, reading.used() + change);
-    boolean violated = !reading.fits();
+  LimitStatus status(CounterState state, long change, long nowMillis) {
+    long used = Math.max(0, state.used() + change);
+    boolean violated = !state.fits();
     long remaining =
-        violated && (reading.penaltyMillis() > 0 || charge.cost() == 1)
+        violated && (state.penaltyMillis() > 0 || charge.cost() == 1)
             ? 0
             : Math.max(0, charge.capacity() - used);
     return new LimitStatus(
-        grant.terms(),
+        allowance.policy(),
         violated,
         used,
         remaining,
         charge.cost(),
-        violated ? Math.max(1, reading.waitMillis()) : reading.resetMillis(),
-        reading.penaltyMillis(),
+        violated ? Math.max(1, state.waitMillis()) : state.resetMillis(),
+        state.penaltyMillis(),
         nowMillis);
   }
 }

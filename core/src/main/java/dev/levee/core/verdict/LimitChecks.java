@@ -22,7 +22,7 @@ import java.util.stream.IntStream;
  *
  * @param receipt has a reading for each item, once the store has been asked
  */
-record LimitChecks(List<LimitCheck> all, ChargeResult receipt) {
+record LimitChecks(List<LimitCheck> all, ChargeResult result) {
   private static final ChargeResult UNASKED =
       new ChargeResult(ChargeResult.Status.UNCHECKED, List.of(), 0);
 
@@ -32,7 +32,7 @@ record LimitChecks(List<LimitCheck> all, ChargeResult receipt) {
   static LimitChecks of(RequestContext context) {
     List<LimitCheck> items = new ArrayList<>(4);
     for (Tier tier : context.preflight() ? context.state().untiered() : context.tiers()) {
-      boolean tightens = tier.name() != null && !context.facts().client().verified();
+      boolean tightens = tier.name() != null && !context.attributes().client().verified();
       double factor =
           tightens
               ? context
@@ -56,8 +56,8 @@ record LimitChecks(List<LimitCheck> all, ChargeResult receipt) {
   private static void add(
       List<LimitCheck> items, RequestContext context, Limit limit, long cost, double factor) {
     Allowance usual =
-        cost > 0 && limit.appliesTo(context.facts())
-            ? limit.grantFor(context.facts().client(), context.startMillis())
+        cost > 0 && limit.appliesTo(context.attributes())
+            ? limit.allowanceFor(context.attributes().client(), context.startMillis())
             : null;
     if (usual == null) {
       return;
@@ -116,16 +116,16 @@ record LimitChecks(List<LimitCheck> all, ChargeResult receipt) {
   }
 
   ChargeResult.Status status() {
-    return receipt.status();
+    return result.status();
   }
 
-  CounterState reading(int index) {
-    return receipt.states().get(index);
+  CounterState state(int index) {
+    return result.states().get(index);
   }
 
   /** Whether this item is a reason that the request was refused. */
   boolean refuses(int index) {
-    return !reading(index).fits() && !all.get(index).limit().shadow();
+    return !state(index).fits() && !all.get(index).limit().shadow();
   }
 
   boolean violates(Limit limit) {
@@ -136,7 +136,7 @@ record LimitChecks(List<LimitCheck> all, ChargeResult receipt) {
   void reportShadows(RequestContext context) {
     for (int i = 0; i < all.size(); i++) {
       Limit limit = all.get(i).limit();
-      if (limit.shadow() && !reading(i).fits()) {
+      if (limit.shadow() && !state(i).fits()) {
         context.report(new Event.LimitReached(limit.name(), limit.code(), Event.Cause.SHADOW));
       }
     }
@@ -146,15 +146,15 @@ record LimitChecks(List<LimitCheck> all, ChargeResult receipt) {
   Event.LimitReached reached() {
     int chosen = decisive();
     for (int i = 0;
-        i < all.size() && all.get(chosen).cause(reading(chosen)) != Event.Cause.CLIENT;
+        i < all.size() && all.get(chosen).cause(state(chosen)) != Event.Cause.CLIENT;
         i++) {
-      if (refuses(i) && all.get(i).cause(reading(i)) == Event.Cause.CLIENT) {
+      if (refuses(i) && all.get(i).cause(state(i)) == Event.Cause.CLIENT) {
         chosen = i;
       }
     }
     LimitCheck check = all.get(chosen);
     return new Event.LimitReached(
-        check.limit().name(), check.limit().code(), check.cause(reading(chosen)));
+        check.limit().name(), check.limit().code(), check.cause(state(chosen)));
   }
 
   /** The wait is the longest of them all, so that a client that keeps to it is admitted. */
@@ -166,7 +166,7 @@ record LimitChecks(List<LimitCheck> all, ChargeResult receipt) {
         check.limit().code(),
         standings.get(0).resetMillis(),
         standings,
-        check.standing(reading(index), 0, receipt.nowMillis()));
+        check.status(state(index), 0, result.nowMillis()));
   }
 
   /** The item that names the refusal: a quota before any other, then the longest wait. */
@@ -176,7 +176,7 @@ record LimitChecks(List<LimitCheck> all, ChargeResult receipt) {
       if (refuses(i)
           && (chosen < 0
               || (isQuota(i) == isQuota(chosen)
-                  ? reading(i).waitMillis() > reading(chosen).waitMillis()
+                  ? state(i).waitMillis() > state(chosen).waitMillis()
                   : isQuota(i)))) {
         chosen = i;
       }
@@ -195,10 +195,10 @@ record LimitChecks(List<LimitCheck> all, ChargeResult receipt) {
    */
   List<LimitStatus> statuses(ToLongFunction<LimitCheck> change) {
     List<LimitStatus> standings = new ArrayList<>(all.size());
-    for (int i = 0; i < receipt.states().size(); i++) {
+    for (int i = 0; i < result.states().size(); i++) {
       LimitCheck check = all.get(i);
       if (!check.limit().shadow()) {
-        standings.add(check.standing(reading(i), change.applyAsLong(check), receipt.nowMillis()));
+        standings.add(check.status(state(i), change.applyAsLong(check), result.nowMillis()));
       }
     }
     if (standings.size() > 1) {
@@ -214,7 +214,7 @@ record LimitChecks(List<LimitCheck> all, ChargeResult receipt) {
 
   private static boolean namedBefore(List<LimitStatus> standings, int index) {
     for (int i = 0; i < index; i++) {
-      if (standings.get(i).terms().name().equals(standings.get(index).terms().name())) {
+      if (standings.get(i).policy().name().equals(standings.get(index).policy().name())) {
         return true;
       }
     }

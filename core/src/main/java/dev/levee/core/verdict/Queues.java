@@ -42,8 +42,8 @@ final class Queues {
     CounterState reading;
     long readAtMillis;
 
-    WaitQueue(CounterState reading, long readAtMillis) {
-      this.reading = reading;
+    WaitQueue(CounterState state, long readAtMillis) {
+      this.reading = state;
       this.readAtMillis = readAtMillis;
     }
   }
@@ -67,10 +67,7 @@ final class Queues {
   boolean holds(RequestContext context, LimitChecks checks) {
     return canWait(checks)
         && enter(
-            context,
-            checks,
-            checks.all().get(checks.decisive()),
-            checks.reading(checks.decisive()));
+            context, checks, checks.all().get(checks.decisive()), checks.state(checks.decisive()));
   }
 
   /** Wakes the head of the line, since this pod has just made room. */
@@ -157,7 +154,8 @@ final class Queues {
     long waitMillis =
         Math.max(1, headMillis)
             + (long)
-                Math.ceil((even ? windows : Math.floor(windows)) * check.grant().windowMillis());
+                Math.ceil(
+                    (even ? windows : Math.floor(windows)) * check.allowance().windowMillis());
     return new CounterState(false, line.reading.used(), waitMillis, waitMillis, 0, 0);
   }
 
@@ -181,10 +179,10 @@ final class Queues {
     }
   }
 
-  private synchronized void note(Key key, CounterState reading, long nowMillis) {
+  private synchronized void note(Key key, CounterState state, long nowMillis) {
     WaitQueue line = lines.get(key);
     if (line != null) {
-      line.reading = reading;
+      line.reading = state;
       line.readAtMillis = nowMillis;
     }
   }
@@ -247,14 +245,12 @@ final class Queues {
     private void hear(LimitChecks answer) {
       asking = false;
       if (!gone && canWait(answer)) {
-        CounterState reading = answer.reading(answer.decisive());
+        CounterState state = answer.state(answer.decisive());
         long nowMillis = call.nowMillis();
-        note(new Key(item), reading, nowMillis);
+        note(new Key(item), state, nowMillis);
         if (!cannotSucceedInTime(
-            answer.all().get(answer.decisive()),
-            reading.waitMillis(),
-            deadlineMillis - nowMillis)) {
-          pause(reading.waitMillis());
+            answer.all().get(answer.decisive()), state.waitMillis(), deadlineMillis - nowMillis)) {
+          pause(state.waitMillis());
           return;
         }
       }

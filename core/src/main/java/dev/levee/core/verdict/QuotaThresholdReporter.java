@@ -28,7 +28,8 @@ final class QuotaThresholdReporter {
       }
       // Two days more cover a month of 31, and an hour of daylight saving.
       long lifeMillis =
-          check.grant().windowMillis() + Math.min(check.grant().windowMillis(), 2 * Units.DAY);
+          check.allowance().windowMillis()
+              + Math.min(check.allowance().windowMillis(), 2 * Units.DAY);
       CounterSpec marker =
           new CounterSpec(
               charge.counter().id() + "-t", new Algorithm.Fixed(lifeMillis, false), 0, false, true);

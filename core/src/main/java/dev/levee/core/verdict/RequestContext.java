@@ -26,7 +26,7 @@ final class RequestContext implements Subject.Source, ResponseContext {
   private final GateState state;
   private final Gate.Dependencies dependencies;
   private final Exchange exchange;
-  private final RequestAttributes facts;
+  private final RequestAttributes attributes;
   private final long startMillis;
   private final List<Tier> tiers;
   private final boolean preflight;
@@ -36,16 +36,16 @@ final class RequestContext implements Subject.Source, ResponseContext {
       GateState state,
       Gate.Dependencies dependencies,
       Exchange exchange,
-      RequestAttributes facts,
+      RequestAttributes attributes,
       long startMillis) {
     this.state = state;
     this.dependencies = dependencies;
     this.exchange = exchange;
-    this.facts = facts;
+    this.attributes = attributes;
     this.startMillis = startMillis;
-    List<Tier> found = state.tiers().find(facts);
+    List<Tier> found = state.tiers().find(attributes);
     this.tiers = found.isEmpty() ? state.untiered() : found;
-    this.preflight = facts.preflight();
+    this.preflight = attributes.preflight();
   }
 
   GateState state() {
@@ -80,7 +80,7 @@ final class RequestContext implements Subject.Source, ResponseContext {
   }
 
   boolean neverBlock() {
-    return state.rules().neverBlocks(facts.client());
+    return state.rules().neverBlocks(attributes.client());
   }
 
   boolean readsBody() {
@@ -98,8 +98,8 @@ final class RequestContext implements Subject.Source, ResponseContext {
   }
 
   @Override
-  public RequestAttributes facts() {
-    return facts;
+  public RequestAttributes attributes() {
+    return attributes;
   }
 
   @Override
@@ -124,7 +124,7 @@ final class RequestContext implements Subject.Source, ResponseContext {
 
   /** The path as events name it. */
   String path() {
-    return cut(facts.target().path(), MAX_EVENT_PATH);
+    return cut(attributes.target().path(), MAX_EVENT_PATH);
   }
 
   private static String cut(String text, int length) {
@@ -135,7 +135,7 @@ final class RequestContext implements Subject.Source, ResponseContext {
   }
 
   void report(Event.Detail detail) {
-    Client client = facts.client();
+    Client client = attributes.client();
     RequestSummary request =
         new RequestSummary(
             state.service(),
@@ -143,7 +143,7 @@ final class RequestContext implements Subject.Source, ResponseContext {
             client.network(),
             neverBlock(),
             tierName(),
-            cut(facts.method(), MAX_EVENT_METHOD),
+            cut(attributes.method(), MAX_EVENT_METHOD),
             path());
     dependencies.events().accept(new Event(nowMillis(), request, detail, 1));
   }
@@ -172,10 +172,12 @@ final class RequestContext implements Subject.Source, ResponseContext {
   }
 
   void admit(Outcome outcome, LimitChecks checks) {
-    ApiKey key = facts.client().key();
+    ApiKey key = attributes.client().key();
     if (key != null
         && outcome == Outcome.ALLOWED
-        && state.keyUses().add(key.name(), facts.client().network(), startMillis / Units.MINUTE)) {
+        && state
+            .keyUses()
+            .add(key.name(), attributes.client().network(), startMillis / Units.MINUTE)) {
       report(new Event.KeyUsed());
     }
     exchange.decide(new AdmittedRequest(this, outcome, checks));
@@ -183,6 +185,7 @@ final class RequestContext implements Subject.Source, ResponseContext {
 
   void refuse(Outcome outcome, @Nullable String rule, Refusal refusal) {
     Reply reply = state.rules().responses().reply(refusal, this);
-    exchange.decide(new Verdict.Refused(outcome, tierName(), facts.client().id(), rule, reply));
+    exchange.decide(
+        new Verdict.Refused(outcome, tierName(), attributes.client().id(), rule, reply));
   }
 }

@@ -32,16 +32,16 @@ import org.jspecify.annotations.Nullable;
  */
 public record RequestExplanation(
     Client client,
-    boolean spared,
+    boolean neverBlock,
     List<String> path,
     List<Tier> tiers,
     List<Filter> filters,
-    List<Met> limits,
-    List<Limit> bans,
+    List<AppliedLimit> limits,
+    List<Limit> blockAfterLimits,
     Verdict verdict) {
 
   /** A limit that applies, with what it allows this client and what the request costs. */
-  public record Met(Limit limit, Allowance grant, String subject, long cost) {}
+  public record AppliedLimit(Limit limit, Allowance allowance, String subject, long cost) {}
 
   public static RequestExplanation of(
       Config config, Request request, byte[] body, JwtVerifier tokens, InstantSource clock) {
@@ -62,19 +62,19 @@ public record RequestExplanation(
     RequestContext context = gate.open(trial);
     trial.readBody(config.rules().maxBodyBytes(), context::withBody);
     gate.judge(trial);
-    RequestAttributes facts = context.facts();
+    RequestAttributes attributes = context.attributes();
     return new RequestExplanation(
-        facts.client(),
+        attributes.client(),
         context.neverBlock(),
-        facts.target().routes().stream().map(NormalizedPath::text).toList(),
+        attributes.target().readings().stream().map(NormalizedPath::text).toList(),
         context.tiers().stream().filter(tier -> tier.name() != null).toList(),
-        config.rules().filters().stream().filter(filter -> filter.catches(facts)).toList(),
+        config.rules().filters().stream().filter(filter -> filter.catches(attributes)).toList(),
         LimitChecks.of(context).all().stream()
             .map(
                 check ->
-                    new Met(
+                    new AppliedLimit(
                         check.limit(),
-                        check.grant(),
+                        check.allowance(),
                         check.charge().subject(),
                         check.charge().cost()))
             .toList(),

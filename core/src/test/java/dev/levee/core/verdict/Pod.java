@@ -13,6 +13,7 @@ import dev.levee.core.limit.ChargeResult;
 import dev.levee.core.limit.CounterState;
 import dev.levee.core.limit.LimitStore;
 import dev.levee.core.limit.MemoryStore;
+import dev.levee.core.usage.Usage;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.InstantSource;

@@ -7,7 +7,7 @@ import dev.levee.core.event.Event;
 import dev.levee.core.net.AddressRange;
 import dev.levee.core.rule.Rules;
 import dev.levee.core.units.Units;
-import dev.levee.core.verdict.Usage;
+import dev.levee.core.usage.Usage;
 import dev.levee.detector.scenario.Evidence;
 import java.util.ArrayList;
 import java.util.List;

@@ -4,7 +4,7 @@ import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.Client;
 import dev.levee.core.config.Config;
 import dev.levee.core.units.Units;
-import dev.levee.core.verdict.Usage;
+import dev.levee.core.usage.Usage;
 import dev.levee.core.yaml.Node;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonArray;

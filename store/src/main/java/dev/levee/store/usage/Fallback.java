@@ -59,24 +59,24 @@ public final class Fallback {
     ChargeResult result = local.charge(charges);
     List<CounterState> readings = new ArrayList<>(result.states());
     for (int i = 0; i < readings.size(); i++) {
-      CounterState reading = readings.get(i);
-      if (reading.ticket() != 0) {
+      CounterState state = readings.get(i);
+      if (state.ticket() != 0) {
         if (charges.get(i).counter().quota() && !mayHaveRun) {
-          debts.add(charges.get(i), reading.ticket(), result.nowMillis() + reading.resetMillis());
+          debts.add(charges.get(i), state.ticket(), result.nowMillis() + state.resetMillis());
         }
-        readings.set(i, withTicket(reading, ~reading.ticket()));
+        readings.set(i, withTicket(state, ~state.ticket()));
       }
     }
     return new ChargeResult(result.status(), readings, result.nowMillis());
   }
 
-  private static CounterState withTicket(CounterState reading, long ticket) {
+  private static CounterState withTicket(CounterState state, long ticket) {
     return new CounterState(
-        reading.fits(),
-        reading.used(),
-        reading.resetMillis(),
-        reading.waitMillis(),
-        reading.penaltyMillis(),
+        state.fits(),
+        state.used(),
+        state.resetMillis(),
+        state.waitMillis(),
+        state.penaltyMillis(),
         ticket);
   }
 }

@@ -66,11 +66,11 @@ final class RefusalCache {
       List<Charge> charges, ChargeResult result, long stamp, long askedMillis, long nowMillis) {
     long keep = keepMillis;
     for (int i = 0; i < charges.size(); i++) {
-      CounterState reading = result.states().get(i);
-      if (!reading.fits()) {
+      CounterState state = result.states().get(i);
+      if (!state.fits()) {
         // A slot can be freed at any moment, and the end of a penalty may start another.
-        keep = Leases.isSlot(charges.get(i)) ? 0 : Math.min(keep, reading.waitMillis());
-        keep = reading.penaltyMillis() > 0 ? Math.min(keep, reading.penaltyMillis()) : keep;
+        keep = Leases.isSlot(charges.get(i)) ? 0 : Math.min(keep, state.waitMillis());
+        keep = state.penaltyMillis() > 0 ? Math.min(keep, state.penaltyMillis()) : keep;
       }
     }
     int hash = hash(charges);
@@ -116,14 +116,14 @@ final class RefusalCache {
   private static ChargeResult aged(ChargeResult result, long millis) {
     CounterState[] readings = new CounterState[result.states().size()];
     for (int i = 0; i < readings.length; i++) {
-      CounterState reading = result.states().get(i);
+      CounterState state = result.states().get(i);
       readings[i] =
           new CounterState(
-              reading.fits(),
-              reading.used(),
-              Math.max(0, reading.resetMillis() - millis),
-              Math.max(0, reading.waitMillis() - millis),
-              Math.max(0, reading.penaltyMillis() - millis),
+              state.fits(),
+              state.used(),
+              Math.max(0, state.resetMillis() - millis),
+              Math.max(0, state.waitMillis() - millis),
+              Math.max(0, state.penaltyMillis() - millis),
               0);
     }
     return new ChargeResult(result.status(), Arrays.asList(readings), result.nowMillis() + millis);

@@ -1,4 +1,4 @@
-package dev.levee.core.verdict;
+package dev.levee.core.usage;
 
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.Client;

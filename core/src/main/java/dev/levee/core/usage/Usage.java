@@ -1,4 +1,4 @@
-package dev.levee.core.verdict;
+package dev.levee.core.usage;
 
 import static java.util.Objects.requireNonNull;
 
@@ -152,7 +152,8 @@ public final class Usage {
       Map<String, Entry> entries, UsageQuery inquiry, List<Limit> limits, double factor) {
     for (Limit limit : limits) {
       String subject = inquiry.subject(limit.per());
-      Allowance usual = subject == null ? null : limit.grantFor(inquiry.client(), clock.millis());
+      Allowance usual =
+          subject == null ? null : limit.allowanceFor(inquiry.client(), clock.millis());
       if (subject != null && usual != null) {
         Allowance allowance = factor < 1 && limit.tightens() ? usual.tightened(factor, 1) : usual;
         Charge charge =
@@ -176,8 +177,8 @@ public final class Usage {
     List<Line> lines = new ArrayList<>();
     for (int i = 0; i < entries.size(); i++) {
       Entry entry = entries.get(i);
-      CounterState reading = readings.get(i);
-      if (!entry.standIn || reading.used() > 0 || !reading.fits()) {
+      CounterState state = readings.get(i);
+      if (!entry.standIn || state.used() > 0 || !state.fits()) {
         lines.add(
             new Line(
                 entry.limit.name(),
@@ -185,10 +186,10 @@ public final class Usage {
                 entry.charge.subject(),
                 entry.grant.describe(),
                 entry.grant.capacity(),
-                reading.used(),
-                reading.fits() ? Math.max(0, entry.charge.capacity() - reading.used()) : 0,
-                reading.resetMillis(),
-                reading.fits() ? 0 : reading.waitMillis(),
+                state.used(),
+                state.fits() ? Math.max(0, entry.charge.capacity() - state.used()) : 0,
+                state.resetMillis(),
+                state.fits() ? 0 : state.waitMillis(),
                 entry.limit.shadow(),
                 entry.shared));
       }
