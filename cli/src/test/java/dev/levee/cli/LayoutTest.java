@@ -1,7 +1,10 @@
 package dev.levee.cli;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
@@ -91,6 +94,21 @@ class LayoutTest {
         .dependOnClassesThat()
         .resideInAPackage("io.vertx.redis..")
         .check(LEVEE);
+  }
+
+  @Test
+  void packagesFormNoCycle() {
+    slices().matching("dev.levee.(**)").should().beFreeOfCycles().check(LEVEE);
+  }
+
+  @Test
+  void noTwoTopLevelClassesShareAName() {
+    assertThat(
+            LEVEE.stream()
+                .filter(JavaClass::isTopLevelClass)
+                .map(JavaClass::getSimpleName)
+                .filter(name -> !name.equals("package-info")))
+        .doesNotHaveDuplicates();
   }
 
   private static void forbid(String user, String... used) {

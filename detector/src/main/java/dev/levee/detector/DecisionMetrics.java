@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.DecisionTable;
-import dev.levee.core.yaml.Suggestions;
+import dev.levee.core.yaml.Keywords;
 import dev.levee.store.connection.StoreObserver;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
@@ -41,7 +41,7 @@ final class DecisionMetrics implements StoreObserver {
     for (Decision.Action action : Decision.Action.values()) {
       Gauge.builder("levee.decisions", () -> decisions.count(action))
           .description("Decisions in force")
-          .tag("action", Suggestions.plain(action.name()))
+          .tag("action", Keywords.normalize(action.name()))
           .register(registry);
     }
     expect(tiers);

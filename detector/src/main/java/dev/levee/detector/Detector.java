@@ -10,7 +10,7 @@ import dev.levee.core.config.RedisConfig;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.limit.LimitStore;
 import dev.levee.core.net.Endpoint;
-import dev.levee.core.yaml.Suggestions;
+import dev.levee.core.yaml.Keywords;
 import dev.levee.detector.api.Api;
 import dev.levee.detector.api.ConsoleFiles;
 import dev.levee.detector.api.MostRefusedClients;
@@ -124,7 +124,7 @@ public final class Detector implements AutoCloseable {
     LOG.atInfo()
         .addKeyValue("service", first.service())
         .addKeyValue("listen", address)
-        .addKeyValue("mode", Suggestions.plain(first.detector().mode().name()))
+        .addKeyValue("mode", Keywords.normalize(first.detector().mode().name()))
         .addKeyValue("api", first.detector().token() == null ? "closed" : "token")
         .addKeyValue("digest", first.digest())
         .log("listening");

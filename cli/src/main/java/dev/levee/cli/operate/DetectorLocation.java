@@ -3,8 +3,8 @@ package dev.levee.cli.operate;
 import dev.levee.core.net.Endpoint;
 import dev.levee.core.yaml.Diagnostic;
 import dev.levee.core.yaml.Document;
+import dev.levee.core.yaml.Keywords;
 import dev.levee.core.yaml.Node;
-import dev.levee.core.yaml.Suggestions;
 import dev.levee.detector.Detector;
 import dev.levee.runtime.Failure;
 import java.io.IOException;
@@ -128,7 +128,7 @@ record DetectorLocation(String url, @Nullable String token) {
 
   private static Node member(Node map, String key) {
     return map.entries().entrySet().stream()
-        .filter(entry -> Suggestions.plain(entry.getKey()).equals(key))
+        .filter(entry -> Keywords.normalize(entry.getKey()).equals(key))
         .map(Map.Entry::getValue)
         .findFirst()
         .orElseGet(map::nothing);

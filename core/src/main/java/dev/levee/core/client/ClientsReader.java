@@ -61,7 +61,7 @@ public final class ClientsReader {
     boolean elsewhere = bearer || source.has("query");
     Node after = source.node("block_after");
     boolean off = after.isText() && after.text().matches("(?i)off|false|never");
-    Rate rate = off ? null : source.get("block_after", Rate::read, new Rate(10, "15m"));
+    Rate rate = off ? null : source.get("block_after", Node::rate, new Rate(10, "15m"));
     long blockMillis = source.get("block_for", Node::millis, 15 * Units.MINUTE);
     return new KeySource(
         elsewhere

@@ -1,5 +1,6 @@
 package dev.levee.core.respond;
 
+import dev.levee.core.yaml.Keywords;
 import dev.levee.core.yaml.Suggestions;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,7 +21,7 @@ record Template(List<String> texts, List<Variable> variables, Escape escape) {
   /** Throws {@link IllegalArgumentException} with a message for the user. */
   static Template parse(String text, Escape escape) {
     List<String> names =
-        Stream.of(Variable.values()).map(variable -> Suggestions.plain(variable.name())).toList();
+        Stream.of(Variable.values()).map(variable -> Keywords.normalize(variable.name())).toList();
     List<String> texts = new ArrayList<>();
     List<Variable> variables = new ArrayList<>();
     int end = 0;

@@ -4,7 +4,7 @@ import dev.levee.core.limit.Algorithm;
 import dev.levee.core.limit.CounterSpec;
 import dev.levee.core.respond.LimitPolicy;
 import dev.levee.core.units.Units;
-import dev.levee.core.yaml.Suggestions;
+import dev.levee.core.yaml.Keywords;
 
 /**
  * What a limit allows one class of client.
@@ -93,7 +93,7 @@ public record Allowance(
     if (algorithm instanceof Algorithm.Distinct distinct) {
       return describe(distinct.window()).replaceFirst(" ", " distinct ");
     } else if (algorithm instanceof Algorithm.Calendar calendar) {
-      return amount + " per calendar " + Suggestions.plain(calendar.period().name());
+      return amount + " per calendar " + Keywords.normalize(calendar.period().name());
     } else if (algorithm instanceof Algorithm.Fixed fixed) {
       return per + (fixed.aligned() ? ", by the clock" : ", from the first request");
     } else if (algorithm instanceof Algorithm.TokenBucket) {

@@ -5,9 +5,9 @@ import dev.levee.core.match.Condition;
 import dev.levee.core.match.Inspection;
 import dev.levee.core.match.RequestAttributes;
 import dev.levee.core.net.AddressList;
+import dev.levee.core.yaml.Keywords;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
-import dev.levee.core.yaml.Suggestions;
 import java.util.List;
 
 /**
@@ -57,7 +57,7 @@ public record Filter(
           .map(
               kind ->
                   new Filter(
-                      Suggestions.plain(kind.name()),
+                      Keywords.normalize(kind.name()),
                       finding(kind),
                       Condition.NEVER,
                       RefusalCode.MALICIOUS_INPUT,
@@ -70,7 +70,7 @@ public record Filter(
         .map(
             kind ->
                 withOptions(
-                    Suggestions.plain(kind.name()),
+                    Keywords.normalize(kind.name()),
                     finding(kind),
                     RefusalCode.MALICIOUS_INPUT,
                     inspect))

@@ -203,7 +203,7 @@ final class LimitReader {
           .mistake(
               "it is not clear when to block; add a rate of attempts, like block_after: 100/1m");
     }
-    Rate rate = Rate.read(limit.node(limit.has("block_after") ? "block_after" : "rate"));
+    Rate rate = limit.node(limit.has("block_after") ? "block_after" : "rate").rate();
     CounterSpec attempts =
         new CounterSpec(
             Names.digest(identity + "\nattempts " + rate.millis()),

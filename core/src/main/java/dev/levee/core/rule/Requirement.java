@@ -2,9 +2,9 @@ package dev.levee.core.rule;
 
 import dev.levee.core.client.Client;
 import dev.levee.core.http.RefusalCode;
+import dev.levee.core.yaml.Keywords;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
-import dev.levee.core.yaml.Suggestions;
 import java.util.List;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
@@ -27,7 +27,7 @@ public record Requirement(Key key, List<String> scopes, List<String> plans) {
 
   static Requirement read(Node node) {
     if (!node.isMap()) {
-      return switch (Suggestions.plain(node.text())) {
+      return switch (Keywords.normalize(node.text())) {
         case "key", "api_key" -> new Requirement(Key.REQUIRED, List.of(), List.of());
         case "no_key" -> new Requirement(Key.FORBIDDEN, List.of(), List.of());
         default ->

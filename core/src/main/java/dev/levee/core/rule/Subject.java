@@ -10,8 +10,8 @@ import dev.levee.core.http.HeaderName;
 import dev.levee.core.http.NormalizedPath;
 import dev.levee.core.match.Condition;
 import dev.levee.core.match.RequestAttributes;
+import dev.levee.core.yaml.Keywords;
 import dev.levee.core.yaml.Node;
-import dev.levee.core.yaml.Suggestions;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
@@ -150,7 +150,7 @@ public record Subject(List<SubjectPart> parts, List<Condition> patterns) {
     values.addAll(inQuery);
     List<String> tokens = tokensOf(part, values, source);
     if (found.fault() != null) {
-      tokens.add(Suggestions.plain(found.fault().name()));
+      tokens.add(Keywords.normalize(found.fault().name()));
     }
     return orAddress(tokens, source.attributes().client());
   }

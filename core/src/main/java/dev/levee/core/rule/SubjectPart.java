@@ -1,6 +1,7 @@
 package dev.levee.core.rule;
 
 import dev.levee.core.client.KeyedHash;
+import dev.levee.core.yaml.Keywords;
 import dev.levee.core.yaml.Suggestions;
 import java.text.Normalizer;
 import java.util.LinkedHashMap;
@@ -46,7 +47,7 @@ public record SubjectPart(Kind kind, String name) {
   /** Throws {@link IllegalArgumentException} with a message for the user. */
   public static SubjectPart parse(String text) {
     int dot = text.indexOf('.');
-    String word = Suggestions.plain(dot < 0 ? text : text.substring(0, dot));
+    String word = Keywords.normalize(dot < 0 ? text : text.substring(0, dot));
     String name = dot < 0 ? "" : text.substring(dot + 1).strip();
     Kind kind = KINDS.get(word);
     if (kind == null) {
@@ -68,13 +69,13 @@ public record SubjectPart(Kind kind, String name) {
 
   /** Whether the text starts with the word for a kind. */
   static boolean begins(String text) {
-    return KINDS.containsKey(Suggestions.plain(text.split("[.+,\\s]", 2)[0]));
+    return KINDS.containsKey(Keywords.normalize(text.split("[.+,\\s]", 2)[0]));
   }
 
   private static Map<String, Kind> kinds() {
     Map<String, Kind> kinds = new LinkedHashMap<>();
     for (Kind kind : Kind.values()) {
-      kinds.put(Suggestions.plain(kind.name()), kind);
+      kinds.put(Keywords.normalize(kind.name()), kind);
     }
     kinds.put("json", Kind.BODY);
     kinds.put("form", Kind.BODY);
@@ -116,7 +117,7 @@ public record SubjectPart(Kind kind, String name) {
   /** Part of the names in Redis, so it must stay as it is. */
   @Override
   public String toString() {
-    return (kind == Kind.BODY ? "json" : Suggestions.plain(kind.name()))
+    return (kind == Kind.BODY ? "json" : Keywords.normalize(kind.name()))
         + (name.isEmpty() ? "" : "." + name);
   }
 }

@@ -11,6 +11,7 @@ import dev.levee.core.scenario.Scenario.Kind;
 import dev.levee.core.scenario.Scenario.Mode;
 import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Document;
+import dev.levee.core.yaml.Keywords;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import dev.levee.core.yaml.Suggestions;
@@ -59,7 +60,7 @@ public final class ScenarioReader {
     node.entries()
         .forEach(
             (key, value) -> {
-              String name = Suggestions.plain(key);
+              String name = Keywords.normalize(key);
               Scenario scenario = value.attempt(unused -> readOne(name, value, all));
               if (written.put(name, value) != null) {
                 value.reject("this scenario is given twice; keep one of them");
@@ -139,7 +140,7 @@ public final class ScenarioReader {
             section.get("window", ScenarioReader::window, base.windowMillis()),
             section.get("times_usual", n -> n.integer(0, 1000), base.timesUsual()),
             section.mentions("during")
-                ? section.each("during", n -> Suggestions.plain(n.text()))
+                ? section.each("during", n -> Keywords.normalize(n.text()))
                 : base.during(),
             section.get("action", n -> n.choice(Action.class), base.action()),
             section.get("for", Node::millis, base.forMillis()),
@@ -173,7 +174,7 @@ public final class ScenarioReader {
   }
 
   private static Mode mode(Node node) {
-    return switch (Suggestions.plain(node.text())) {
+    return switch (Keywords.normalize(node.text())) {
       case "false", "no" -> Mode.OFF;
       case "true", "yes", "on" -> Mode.ENFORCE;
       default -> node.choice(Mode.class);

@@ -2,14 +2,14 @@ package dev.levee.core.scenario;
 
 import dev.levee.core.classify.PathKind;
 import dev.levee.core.event.RequestSummary;
+import dev.levee.core.http.Statuses;
+import dev.levee.core.match.PathPattern;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Set;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 
 /**
  * A test of an event, whose parts must all hold. An empty part always holds.
@@ -21,7 +21,7 @@ public record Selector(
     Set<String> tiers,
     Set<String> rules,
     Set<String> methods,
-    Set<Integer> statuses,
+    List<Statuses> statuses,
     Set<PathKind> kinds,
     List<String> paths) {
 
@@ -31,20 +31,9 @@ public record Selector(
         Set.copyOf(section.each("tier", Node::text)),
         Set.copyOf(section.each("rule", Node::text)),
         Set.copyOf(section.each("method", method -> method.text().toUpperCase(Locale.ROOT))),
-        section.each("status", Selector::statuses).stream()
-            .flatMap(List::stream)
-            .collect(Collectors.toUnmodifiableSet()),
+        section.each("status", Statuses::read),
         Set.copyOf(section.each("path_kind", kind -> kind.choice(PathKind.class))),
         section.each("path", Selector::pattern));
-  }
-
-  private static List<Integer> statuses(Node node) {
-    String text = node.text().toLowerCase(Locale.ROOT);
-    if (!text.matches("[1-5]([0-9]{2}|xx)")) {
-      throw node.mistake("'" + text + "' is not a status; write it like 404 or 4xx");
-    }
-    int first = Integer.parseInt(text.replace('x', '0'));
-    return IntStream.range(first, first + (text.endsWith("x") ? 100 : 1)).boxed().toList();
   }
 
   private static String pattern(Node node) {
@@ -56,38 +45,16 @@ public record Selector(
   }
 
   public boolean fits(RequestSummary request, String rule, int status, PathKind kind) {
-    return admits(statuses, status)
+    return (statuses.isEmpty() || statuses.stream().anyMatch(set -> set.contains(status)))
         && admits(kinds, kind)
         && admits(methods, request.method())
         && admits(rules, rule)
         && admits(tiers, Objects.requireNonNullElse(request.tier(), ""))
         && (paths.isEmpty()
-            || paths.stream().anyMatch(pattern -> matches(pattern, request.path())));
+            || paths.stream().anyMatch(pattern -> PathPattern.glob(pattern, request.path())));
   }
 
   private static <T> boolean admits(Set<T> allowed, T value) {
     return allowed.isEmpty() || allowed.contains(value);
-  }
-
-  /** Goes back only to the last star, so no path can make it slow. */
-  private static boolean matches(String pattern, String path) {
-    int p = 0;
-    int star = -1;
-    int resume = 0;
-    for (int i = 0; i < path.length(); ) {
-      if (p < pattern.length() && pattern.charAt(p) == '*') {
-        star = p++;
-        resume = i;
-      } else if (p < pattern.length() && pattern.charAt(p) == path.charAt(i)) {
-        p++;
-        i++;
-      } else if (star >= 0) {
-        p = star + 1;
-        i = ++resume;
-      } else {
-        return false;
-      }
-    }
-    return pattern.chars().skip(p).allMatch(c -> c == '*');
   }
 }

@@ -1,6 +1,5 @@
 package dev.levee.core.units;
 
-import dev.levee.core.yaml.Node;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -22,13 +21,6 @@ public record Rate(long amount, String period) {
           "'" + text + "' is not a rate; write it like 10/s, 100/1m or 5/15m");
     }
     return new Rate(Units.count(form.group(1).strip()), form.group(2));
-  }
-
-  /** Reads a rate whose period is a duration. */
-  public static Rate read(Node node) {
-    Rate rate = node.parse(Rate::parse);
-    node.check(() -> rate.millis());
-    return rate;
   }
 
   /** Throws {@link IllegalArgumentException} with a message for the user. */

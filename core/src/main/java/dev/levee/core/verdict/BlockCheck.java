@@ -1,28 +1,14 @@
 package dev.levee.core.verdict;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.levee.core.client.Client;
-import dev.levee.core.client.KeySource;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.Decisions;
-import dev.levee.core.event.Event;
 import dev.levee.core.http.RefusalCode;
-import dev.levee.core.limit.Algorithm;
-import dev.levee.core.limit.Charge;
-import dev.levee.core.limit.CounterSpec;
 import dev.levee.core.respond.Refusal;
-import dev.levee.core.rule.Limit;
-import dev.levee.core.rule.Tier;
-import dev.levee.core.units.Units;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Applies the blocks in force, and makes those that need no detector. */
+/** Looks up whether a request's client is blocked. */
 final class BlockCheck {
   private BlockCheck() {}
 
@@ -49,139 +35,17 @@ final class BlockCheck {
     return a == null || (b != null && b.untilMillis() > a.untilMillis()) ? b : a;
   }
 
-  /** Refuses the call if its client is blocked. */
+  /** Refuses the request if its client is blocked. */
   static boolean refuses(RequestContext context) {
     Decision block = on(context, context.startMillis());
     if (block != null) {
-      context.refuse(
+      Verdicts.refuse(
+          context,
           Outcome.BLOCKED,
           block.scenario(),
           Refusal.after(
               RefusalCode.BLOCKED, Math.max(1, block.untilMillis() - context.nowMillis())));
     }
     return block != null;
-  }
-
-  /** Requests that were in flight together would each add a block, so one that stands is enough. */
-  static void impose(RequestContext context, String scenario, long forMillis, String reason) {
-    long nowMillis = context.nowMillis();
-    Decision standing = on(context, nowMillis);
-    if (!context.neverBlock()
-        && (standing == null || standing.untilMillis() + Units.SECOND < nowMillis + forMillis)) {
-      Decision block =
-          Decision.block(
-              context.attributes().client().id(),
-              scenario,
-              nowMillis,
-              nowMillis + forMillis,
-              reason);
-      context.dependencies().decisions().add(block);
-      context.report(new Event.Blocked(block));
-    }
-  }
-
-  /** The limits that count this request as an attempt, among those that pass the test. */
-  static List<Limit> blockAfterLimits(RequestContext context, Predicate<Limit> test) {
-    List<Tier> tiers = context.preflight() ? context.state().untiered() : context.tiers();
-    if ((tiers.size() == 1 && !tiers.get(0).hasBlockAfter()) || context.neverBlock()) {
-      return List.of();
-    }
-    Map<String, Limit> bans = new LinkedHashMap<>();
-    tiers.stream()
-        .flatMap(tier -> Stream.concat(tier.limits().stream(), tier.inherited().stream()))
-        .filter(
-            limit ->
-                limit.blockAfter() != null
-                    && test.test(limit)
-                    && limit.appliesTo(context.attributes()))
-        .forEach(limit -> bans.putIfAbsent(limit.name(), limit));
-    return List.copyOf(bans.values());
-  }
-
-  /** Counts one attempt on each limit, and blocks the client if that is one too many. */
-  static void countAttempts(RequestContext context, List<Limit> limits, Runnable then) {
-    if (limits.isEmpty()) {
-      then.run();
-      return;
-    }
-    List<Limit.BlockAfter> bans =
-        limits.stream().map(limit -> requireNonNull(limit.blockAfter())).toList();
-    List<Charge> charges =
-        bans.stream()
-            .map(
-                blockAfter ->
-                    Charge.of(
-                        blockAfter.counter(),
-                        context.attributes().client().id(),
-                        blockAfter.rate().amount(),
-                        1))
-            .toList();
-    context
-        .dependencies()
-        .store()
-        .charge(
-            charges,
-            result -> {
-              for (int i = 0; i < result.states().size(); i++) {
-                if (!result.states().get(i).fits()) {
-                  Limit.BlockAfter blockAfter = bans.get(i);
-                  String reason =
-                      "more than "
-                          + blockAfter.rate().amount()
-                          + " attempts in "
-                          + Units.duration(blockAfter.rate().millis())
-                          + " on the limit "
-                          + limits.get(i).name();
-                  impose(context, Decision.BLOCK_AFTER, blockAfter.blockMillis(), reason);
-                  resetAttempts(context, charges.get(i));
-                }
-              }
-              then.run();
-            });
-  }
-
-  /** Counts an unknown key on a tier that asks for none, if the operator wants that. */
-  static void noteUnknownKey(RequestContext context) {
-    KeySource.BadKeys rule = context.clients().apiKey().badKeys();
-    if (context.attributes().client().unknownKey() != null && rule != null && rule.everywhere()) {
-      countBadKey(context, () -> {});
-    }
-  }
-
-  static void countBadKey(RequestContext context, Runnable then) {
-    KeySource.BadKeys rule = context.clients().apiKey().badKeys();
-    if (rule == null || context.neverBlock()) {
-      then.run();
-      return;
-    }
-    CounterSpec counter =
-        new CounterSpec(
-            "keys-" + rule.windowMillis(),
-            new Algorithm.Sliding(rule.windowMillis()),
-            0,
-            false,
-            false);
-    Charge charge = Charge.of(counter, context.attributes().client().id(), rule.amount(), 1);
-    context
-        .dependencies()
-        .store()
-        .charge(
-            List.of(charge),
-            result -> {
-              if (!result.states().isEmpty() && result.states().get(0).used() >= rule.amount()) {
-                impose(
-                    context,
-                    Decision.BAD_KEYS,
-                    rule.blockMillis(),
-                    rule.amount() + " unknown API keys in " + Units.duration(rule.windowMillis()));
-                resetAttempts(context, charge);
-              }
-              then.run();
-            });
-  }
-
-  /** Or the first attempt after the block, or after an unblock, would earn the next one. */
-  private static void resetAttempts(RequestContext context, Charge attempts) {
-    var unused = context.dependencies().store().reset(List.of(attempts));
   }
 }

@@ -28,7 +28,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Gives each request its verdict. One gate serves one config, on any number of threads.
  *
- * <p>The stages run from the cheapest to the dearest, and from the most certain to the least:
+ * <p>The stages run from the cheapest to the most expensive, and from the most certain to the
+ * least:
  *
  * <ol>
  *   <li>Exemptions, so that nothing can fail a health check.
@@ -93,14 +94,14 @@ public final class Gate {
   public void judge(Exchange exchange) {
     RequestContext context = open(exchange);
     if (rules.exempt().holds(context.attributes())) {
-      context.admit(Outcome.EXEMPT, LimitChecks.EMPTY);
+      Verdicts.admit(context, Outcome.EXEMPT, LimitChecks.EMPTY);
     } else if (!rules.enabled() || (rules.bypass() != null && rules.bypass().opens(exchange))) {
       // Switching limits off must not open the doors that keys keep shut.
       if (!refusesAccess(context)) {
-        context.admit(Outcome.EXEMPT, LimitChecks.EMPTY);
+        Verdicts.admit(context, Outcome.EXEMPT, LimitChecks.EMPTY);
       }
     } else if (!BlockCheck.refuses(context) && !filters(context) && !refusesAccess(context)) {
-      BlockCheck.noteUnknownKey(context);
+      AutoBlocker.noteUnknownKey(context);
       if (context.readsBody()) {
         exchange.readBody(rules.maxBodyBytes(), bytes -> countAttempt(context.withBody(bytes)));
       } else {
@@ -129,13 +130,13 @@ public final class Gate {
       }
       context.report(new Event.FilterMatched(filter.name()));
       if (filter.blockMillis() > 0) {
-        BlockCheck.impose(
+        AutoBlocker.impose(
             context,
             Decision.FILTER,
             filter.blockMillis(),
             "a request matched the filter " + filter.name());
       }
-      context.refuse(Outcome.FILTERED, filter.name(), Refusal.of(filter.code()));
+      Verdicts.refuse(context, Outcome.FILTERED, filter.name(), Refusal.of(filter.code()));
       return true;
     }
     return false;
@@ -147,9 +148,10 @@ public final class Gate {
       return false;
     }
     if (refusal.code() == RefusalCode.INVALID_API_KEY && rules.enabled()) {
-      BlockCheck.countBadKey(context, () -> context.refuse(Outcome.UNAUTHORIZED, null, refusal));
+      AutoBlocker.countBadKey(
+          context, () -> Verdicts.refuse(context, Outcome.UNAUTHORIZED, null, refusal));
     } else {
-      context.refuse(Outcome.UNAUTHORIZED, null, refusal);
+      Verdicts.refuse(context, Outcome.UNAUTHORIZED, null, refusal);
     }
     return true;
   }
@@ -174,14 +176,14 @@ public final class Gate {
   }
 
   private void countAttempt(RequestContext context) {
-    List<Limit> bans = BlockCheck.blockAfterLimits(context, limit -> limit.count() == null);
-    if (bans.isEmpty()) {
+    List<Limit> limits = AutoBlocker.blockAfterLimits(context, limit -> limit.count() == null);
+    if (limits.isEmpty()) {
       charge(context);
       return;
     }
-    BlockCheck.countAttempts(
+    AutoBlocker.countAttempts(
         context,
-        bans,
+        limits,
         () -> {
           if (!BlockCheck.refuses(context)) {
             charge(context);
@@ -192,7 +194,7 @@ public final class Gate {
   private void charge(RequestContext context) {
     LimitChecks checks = LimitChecks.of(context);
     if (checks.isEmpty()) {
-      context.admit(Outcome.ALLOWED, checks);
+      Verdicts.admit(context, Outcome.ALLOWED, checks);
     } else if (!state.queues().joinsBehindOthers(context, checks)) {
       dependencies
           .store()
@@ -201,7 +203,7 @@ public final class Gate {
               result -> {
                 LimitChecks answered = checks.answered(result);
                 if (!state.queues().holds(context, answered)) {
-                  context.settle(answered);
+                  Verdicts.settle(context, answered);
                 }
               });
     }

@@ -10,7 +10,7 @@ import dev.levee.core.rule.Limit;
 /**
  * What one limit asks of one request.
  *
- * @param grant what is allowed now
+ * @param allowance what is allowed now
  * @param usualRoom the capacity if no tightening were in force
  */
 record LimitCheck(Limit limit, Allowance allowance, Charge charge, long usualRoom) {

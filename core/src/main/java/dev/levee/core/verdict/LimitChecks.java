@@ -18,9 +18,9 @@ import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 
 /**
- * All that a request must pay, and what the store said of it.
+ * The limits that a request must fit, and the store's answer.
  *
- * @param receipt has a reading for each item, once the store has been asked
+ * @param result has a counter state for each check, once the store has been asked
  */
 record LimitChecks(List<LimitCheck> all, ChargeResult result) {
   private static final ChargeResult UNASKED =
@@ -30,7 +30,7 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
 
   /** A preflight meets only the service-wide rates, so that it cannot be a free way to flood. */
   static LimitChecks of(RequestContext context) {
-    List<LimitCheck> items = new ArrayList<>(4);
+    List<LimitCheck> checks = new ArrayList<>(4);
     for (Tier tier : context.preflight() ? context.state().untiered() : context.tiers()) {
       boolean tightens = tier.name() != null && !context.attributes().client().verified();
       double factor =
@@ -41,20 +41,20 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
                   .factor(requireNonNull(tier.name()), context.startMillis())
               : 1;
       for (Limit limit : tier.limits()) {
-        add(items, context, limit, tier.costOn(limit, true), factor);
+        add(checks, context, limit, tier.costOn(limit, true), factor);
       }
       double inheritedFactor = factor < 1 && !tier.hasRateToTighten() ? factor : 1;
       for (Limit limit : tier.inherited()) {
         if (!context.preflight() || limit.code() == RefusalCode.RATE_LIMIT_EXCEEDED) {
-          add(items, context, limit, tier.costOn(limit, false), inheritedFactor);
+          add(checks, context, limit, tier.costOn(limit, false), inheritedFactor);
         }
       }
     }
-    return new LimitChecks(items, UNASKED);
+    return new LimitChecks(checks, UNASKED);
   }
 
   private static void add(
-      List<LimitCheck> items, RequestContext context, Limit limit, long cost, double factor) {
+      List<LimitCheck> checks, RequestContext context, Limit limit, long cost, double factor) {
     Allowance usual =
         cost > 0 && limit.appliesTo(context.attributes())
             ? limit.allowanceFor(context.attributes().client(), context.startMillis())
@@ -75,27 +75,32 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
               cost,
               member,
               limit.chargesLate());
-      merge(items, new LimitCheck(limit, allowance, charge, usual.capacity()));
+      merge(checks, new LimitCheck(limit, allowance, charge, usual.capacity()));
     }
   }
 
-  private static String member(List<String> tokens, RequestContext context) {
-    return tokens.size() == 1 ? tokens.get(0) : context.hash().of(String.join(" ", tokens));
+  private static String member(List<String> storeKeys, RequestContext context) {
+    return storeKeys.size() == 1
+        ? storeKeys.get(0)
+        : context.hash().of(String.join(" ", storeKeys));
   }
 
-  /** An ambiguous path can meet one counter through two tiers. The dearer reading stands. */
-  private static void merge(List<LimitCheck> items, LimitCheck check) {
-    for (int i = 0; i < items.size(); i++) {
-      Charge other = items.get(i).charge();
-      if (items.get(i).sameUsage(check)) {
+  /**
+   * An ambiguous path can meet one counter through two tiers. Keep the charge that uses more of its
+   * limit.
+   */
+  private static void merge(List<LimitCheck> checks, LimitCheck check) {
+    for (int i = 0; i < checks.size(); i++) {
+      Charge other = checks.get(i).charge();
+      if (checks.get(i).sameUsage(check)) {
         if ((double) check.charge().cost() * other.amount()
             > (double) other.cost() * check.charge().amount()) {
-          items.set(i, check);
+          checks.set(i, check);
         }
         return;
       }
     }
-    items.add(check);
+    checks.add(check);
   }
 
   boolean isEmpty() {
@@ -123,7 +128,7 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
     return result.states().get(index);
   }
 
-  /** Whether this item is a reason that the request was refused. */
+  /** Whether this check is a reason that the request was refused. */
   boolean refuses(int index) {
     return !state(index).fits() && !all.get(index).limit().shadow();
   }
@@ -161,15 +166,15 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
   Refusal refusal() {
     int index = decisive();
     LimitCheck check = all.get(index);
-    List<LimitStatus> standings = statuses(unused -> 0);
+    List<LimitStatus> statuses = statuses(unused -> 0);
     return new Refusal(
         check.limit().code(),
-        standings.get(0).resetMillis(),
-        standings,
+        statuses.get(0).resetMillis(),
+        statuses,
         check.status(state(index), 0, result.nowMillis()));
   }
 
-  /** The item that names the refusal: a quota before any other, then the longest wait. */
+  /** The check that names the refusal: a quota before any other, then the longest wait. */
   int decisive() {
     int chosen = -1;
     for (int i = 0; i < all.size(); i++) {
@@ -191,30 +196,30 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
   /**
    * One for each enforced limit, the nearest to exhaustion first.
    *
-   * @param change what was given back or taken on an item after its reading
+   * @param change what was given back or taken on a check after the store answered
    */
   List<LimitStatus> statuses(ToLongFunction<LimitCheck> change) {
-    List<LimitStatus> standings = new ArrayList<>(all.size());
+    List<LimitStatus> statuses = new ArrayList<>(all.size());
     for (int i = 0; i < result.states().size(); i++) {
       LimitCheck check = all.get(i);
       if (!check.limit().shadow()) {
-        standings.add(check.status(state(i), change.applyAsLong(check), result.nowMillis()));
+        statuses.add(check.status(state(i), change.applyAsLong(check), result.nowMillis()));
       }
     }
-    if (standings.size() > 1) {
-      standings.sort(LimitStatus::byNearness);
-      for (int i = standings.size() - 1; i > 0; i--) {
-        if (namedBefore(standings, i)) {
-          standings.remove(i);
+    if (statuses.size() > 1) {
+      statuses.sort(LimitStatus::byNearness);
+      for (int i = statuses.size() - 1; i > 0; i--) {
+        if (namedBefore(statuses, i)) {
+          statuses.remove(i);
         }
       }
     }
-    return standings;
+    return statuses;
   }
 
-  private static boolean namedBefore(List<LimitStatus> standings, int index) {
+  private static boolean namedBefore(List<LimitStatus> statuses, int index) {
     for (int i = 0; i < index; i++) {
-      if (standings.get(i).policy().name().equals(standings.get(index).policy().name())) {
+      if (statuses.get(i).policy().name().equals(statuses.get(index).policy().name())) {
         return true;
       }
     }

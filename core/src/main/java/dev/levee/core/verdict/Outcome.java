@@ -11,7 +11,7 @@ public enum Outcome {
   FILTERED,
   /** Refused for its key, scope or plan. */
   UNAUTHORIZED,
-  /** Refused because the store is away and {@code on_failure} is {@code deny}. */
+  /** Refused because Redis is unreachable and {@code on_failure} is {@code deny}. */
   UNAVAILABLE;
 
   private final String label = name().toLowerCase(Locale.ROOT);

@@ -92,7 +92,8 @@ final class Queues {
   }
 
   /**
-   * @param refusal the store's answer to this call, or null to enter only a line that stands
+   * @param refusal the store's answer to this request, or null to join only a queue that already
+   *     exists
    */
   private boolean enter(
       RequestContext context,
@@ -125,7 +126,8 @@ final class Queues {
       }
     }
     if (waiter == null) {
-      context.settle(
+      Verdicts.settle(
+          context,
           ahead == 0
               ? checks
               : new LimitChecks(
@@ -175,7 +177,7 @@ final class Queues {
   private void wakeHead(Key key) {
     Waiter head = head(key);
     if (head != null) {
-      head.call.exchange().after(0, head::ask);
+      head.context.exchange().after(0, head::ask);
     }
   }
 
@@ -200,7 +202,7 @@ final class Queues {
   }
 
   private final class Waiter {
-    private final RequestContext call;
+    private final RequestContext context;
     private final LimitChecks bill;
     private final LimitCheck item;
     private final long deadlineMillis;
@@ -211,7 +213,7 @@ final class Queues {
     private int round;
 
     Waiter(RequestContext context, LimitChecks checks, LimitCheck check, long deadlineMillis) {
-      this.call = context;
+      this.context = context;
       this.bill = checks;
       this.item = check;
       this.deadlineMillis = deadlineMillis;
@@ -223,8 +225,10 @@ final class Queues {
           item.limit().code() == RefusalCode.CONCURRENCY_EXCEEDED
               ? SLOT_PAUSE_MILLIS
               : MAX_PAUSE_MILLIS;
-      long pauseMillis = Math.min(Math.min(waitMillis, longest), deadlineMillis - call.nowMillis());
-      call.exchange()
+      long pauseMillis =
+          Math.min(Math.min(waitMillis, longest), deadlineMillis - context.nowMillis());
+      context
+          .exchange()
           .after(
               Math.max(1, pauseMillis),
               () -> {
@@ -238,7 +242,10 @@ final class Queues {
       if (!asking && !gone) {
         asking = true;
         round++;
-        call.dependencies().store().charge(bill.charges(), result -> hear(bill.answered(result)));
+        context
+            .dependencies()
+            .store()
+            .charge(bill.charges(), result -> hear(bill.answered(result)));
       }
     }
 
@@ -246,7 +253,7 @@ final class Queues {
       asking = false;
       if (!gone && canWait(answer)) {
         CounterState state = answer.state(answer.decisive());
-        long nowMillis = call.nowMillis();
+        long nowMillis = context.nowMillis();
         note(new Key(item), state, nowMillis);
         if (!cannotSucceedInTime(
             answer.all().get(answer.decisive()), state.waitMillis(), deadlineMillis - nowMillis)) {
@@ -254,7 +261,7 @@ final class Queues {
           return;
         }
       }
-      call.settle(answer);
+      Verdicts.settle(context, answer);
       leave();
     }
 

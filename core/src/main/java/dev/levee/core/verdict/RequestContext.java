@@ -1,24 +1,19 @@
 package dev.levee.core.verdict;
 
-import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.Client;
 import dev.levee.core.client.ClientsConfig;
 import dev.levee.core.client.KeyedHash;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.RequestSummary;
 import dev.levee.core.http.Body;
-import dev.levee.core.http.RefusalCode;
-import dev.levee.core.http.Reply;
 import dev.levee.core.match.RequestAttributes;
-import dev.levee.core.respond.Refusal;
 import dev.levee.core.respond.ResponseContext;
 import dev.levee.core.rule.Subject;
 import dev.levee.core.rule.Tier;
-import dev.levee.core.units.Units;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One request on its way through the gate: what is known of it, and the ways that it can end. */
+/** What is known of one request on its way through the gate. */
 final class RequestContext implements Subject.Source, ResponseContext {
   private static final int MAX_EVENT_PATH = 200;
   private static final int MAX_EVENT_METHOD = 20;
@@ -146,46 +141,5 @@ final class RequestContext implements Subject.Source, ResponseContext {
             cut(attributes.method(), MAX_EVENT_METHOD),
             path());
     dependencies.events().accept(new Event(nowMillis(), request, detail, 1));
-  }
-
-  /** Ends the call as the store's answer says. */
-  void settle(LimitChecks checks) {
-    switch (checks.status()) {
-      case ADMITTED -> {
-        checks.reportShadows(this);
-        admit(Outcome.ALLOWED, checks);
-      }
-      case UNCHECKED -> admit(Outcome.ALLOWED, LimitChecks.EMPTY);
-      case UNAVAILABLE ->
-          refuse(Outcome.UNAVAILABLE, null, Refusal.of(RefusalCode.STORE_UNAVAILABLE));
-      case REFUSED -> {
-        Event.LimitReached reached = checks.reached();
-        report(reached);
-        BlockCheck.countAttempts(
-            this,
-            BlockCheck.blockAfterLimits(
-                this, limit -> limit.chargesLate() && checks.violates(limit)),
-            () -> {});
-        refuse(Outcome.LIMITED, reached.limit(), checks.refusal());
-      }
-    }
-  }
-
-  void admit(Outcome outcome, LimitChecks checks) {
-    ApiKey key = attributes.client().key();
-    if (key != null
-        && outcome == Outcome.ALLOWED
-        && state
-            .keyUses()
-            .add(key.name(), attributes.client().network(), startMillis / Units.MINUTE)) {
-      report(new Event.KeyUsed());
-    }
-    exchange.decide(new AdmittedRequest(this, outcome, checks));
-  }
-
-  void refuse(Outcome outcome, @Nullable String rule, Refusal refusal) {
-    Reply reply = state.rules().responses().reply(refusal, this);
-    exchange.decide(
-        new Verdict.Refused(outcome, tierName(), attributes.client().id(), rule, reply));
   }
 }

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param path the readings of the path, the likeliest first
  * @param filters those that match, shadow ones included
- * @param bans the limits that count it toward a block
+ * @param blockAfterLimits the limits that count it toward a block
  */
 public record RequestExplanation(
     Client client,
@@ -78,7 +78,7 @@ public record RequestExplanation(
                         check.charge().subject(),
                         check.charge().cost()))
             .toList(),
-        BlockCheck.blockAfterLimits(context, limit -> true),
+        AutoBlocker.blockAfterLimits(context, limit -> true),
         requireNonNull(trial.verdict, "a first request never waits"));
   }
 

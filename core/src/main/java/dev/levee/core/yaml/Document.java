@@ -2,9 +2,11 @@ package dev.levee.core.yaml;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.levee.core.client.KeyedHash;
 import java.nio.file.Path;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
 import java.util.Comparator;
+import java.util.HexFormat;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -33,7 +35,7 @@ public final class Document {
     this.name = name;
     this.folder = folder;
     this.variables = new Variables(environment);
-    this.digest = KeyedHash.sha256(content).substring(0, 12);
+    this.digest = digestOf(content);
     Node parsed = attempt(() -> new TreeBuilder(this).build(content));
     this.root = parsed != null ? parsed : Node.absent(this, "", 1);
   }
@@ -85,5 +87,13 @@ public final class Document {
 
   Variables variables() {
     return variables;
+  }
+
+  private static String digestOf(byte[] content) {
+    try {
+      return HexFormat.of().formatHex(MessageDigest.getInstance("SHA-256").digest(content), 0, 6);
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException("every JVM has SHA-256", e);
+    }
   }
 }

@@ -1,5 +1,6 @@
 package dev.levee.core.yaml;
 
+import dev.levee.core.units.Rate;
 import dev.levee.core.units.Units;
 import java.io.IOException;
 import java.io.InputStream;
@@ -232,9 +233,9 @@ public final class Node {
   public <E extends Enum<E>> E choice(Class<E> type) {
     List<String> names = new ArrayList<>();
     for (E constant : type.getEnumConstants()) {
-      names.add(Suggestions.plain(constant.name()));
+      names.add(Keywords.normalize(constant.name()));
     }
-    int index = names.indexOf(Suggestions.plain(text()));
+    int index = names.indexOf(Keywords.normalize(text()));
     if (index < 0) {
       throw mistake("unknown value '" + text() + "'; " + Suggestions.advice(text(), names));
     }
@@ -245,7 +246,7 @@ public final class Node {
   public String canonical() {
     if (entries != null) {
       return entries.entrySet().stream()
-          .map(entry -> Suggestions.plain(entry.getKey()) + "=" + entry.getValue().canonical())
+          .map(entry -> Keywords.normalize(entry.getKey()) + "=" + entry.getValue().canonical())
           .sorted()
           .collect(Collectors.joining(",", "{", "}"));
     }
@@ -315,5 +316,12 @@ public final class Node {
 
   private String labelled(String message) {
     return path.isEmpty() ? message : path.substring(path.lastIndexOf('.') + 1) + ": " + message;
+  }
+
+  /** A rate whose period is a duration. */
+  public Rate rate() {
+    Rate rate = parse(Rate::parse);
+    check(() -> rate.millis());
+    return rate;
   }
 }

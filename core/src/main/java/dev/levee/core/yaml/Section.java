@@ -22,7 +22,7 @@ public final class Section {
     node.entries()
         .forEach(
             (written, value) -> {
-              String key = Suggestions.plain(written);
+              String key = Keywords.normalize(written);
               Node earlier = values.putIfAbsent(key, value);
               if (earlier != null) {
                 document.report(value.line(), true, duplicate(written, earlier));

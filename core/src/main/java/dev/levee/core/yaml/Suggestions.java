@@ -2,25 +2,15 @@ package dev.levee.core.yaml;
 
 import java.util.Collection;
 import java.util.Comparator;
-import java.util.Locale;
 import java.util.stream.IntStream;
 
 /** Finds the word that a user meant. */
 public final class Suggestions {
   private Suggestions() {}
 
-  /** A key or keyword in its one spelling: lower case, with underscores. */
-  public static String plain(String word) {
-    return word.replace('\u00a0', ' ')
-        .strip()
-        .toLowerCase(Locale.ROOT)
-        .replace('-', '_')
-        .replace(' ', '_');
-  }
-
   /** "did you mean 'x'?" if a known word is close, or else the list of them. */
   public static String advice(String written, Collection<String> known) {
-    String word = plain(written.substring(0, Math.min(written.length(), 64)));
+    String word = Keywords.normalize(written.substring(0, Math.min(written.length(), 64)));
     return known.stream()
         .filter(
             candidate ->

@@ -39,7 +39,7 @@ class ScenarioReaderTest {
           hammering: { offset_by: refusal } | cannot offset themselves
           hammering: { during: scanning } | no scenario that tightens
           scanning: { threshold: 1001 } | at most 1000 distinct values
-          scanning: { where: { status: 44 } } | write it like 404 or 4xx
+          scanning: { where: { status: 44 } } | write it like 404, 2xx or 500-504
           scanning: { where: { path: admin } } | start it with / or *
           swarm: { by: client } | only to block their range
           """)

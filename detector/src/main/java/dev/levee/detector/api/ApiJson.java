@@ -4,7 +4,7 @@ import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.Event;
 import dev.levee.core.units.Units;
-import dev.levee.core.yaml.Suggestions;
+import dev.levee.core.yaml.Keywords;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import java.time.Instant;
@@ -74,7 +74,7 @@ final class ApiJson {
   }
 
   static String word(Enum<?> value) {
-    return Suggestions.plain(value.name());
+    return Keywords.normalize(value.name());
   }
 
   private static String kind(AttackRecord record) {

@@ -5,7 +5,7 @@ import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.units.Units;
-import dev.levee.core.yaml.Suggestions;
+import dev.levee.core.yaml.Keywords;
 import dev.levee.runtime.ThrottledLog;
 import dev.levee.store.decision.SharedDecisions;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -108,7 +108,7 @@ public final class Enforcer implements AutoCloseable {
   private void log(AttackRecord record) {
     var line =
         news.at(org.slf4j.event.Level.INFO)
-            .addKeyValue("action", Suggestions.plain(record.action().name()))
+            .addKeyValue("action", Keywords.normalize(record.action().name()))
             .addKeyValue("target", record.target());
     if (record instanceof AttackRecord.Decided decided) {
       line.addKeyValue("scenario", decided.decision().scenario())

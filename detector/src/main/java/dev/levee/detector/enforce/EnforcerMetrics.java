@@ -3,7 +3,7 @@ package dev.levee.detector.enforce;
 import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.event.AttackRecord;
-import dev.levee.core.yaml.Suggestions;
+import dev.levee.core.yaml.Keywords;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -41,7 +41,7 @@ final class EnforcerMetrics {
           fate,
           Counter.builder("levee.enforcer.records")
               .description("Records read from the attack topic")
-              .tag("outcome", Suggestions.plain(fate.name()))
+              .tag("outcome", Keywords.normalize(fate.name()))
               .register(registry));
     }
     restores =

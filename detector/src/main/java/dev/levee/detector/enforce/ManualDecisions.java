@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackRecord;
-import dev.levee.core.yaml.Suggestions;
+import dev.levee.core.yaml.Keywords;
 import dev.levee.store.decision.SharedDecisions;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -95,7 +95,7 @@ public final class ManualDecisions {
               }
               return carryOut(
                       AttackRecord.Manual.of(service, decision),
-                      Suggestions.plain(action.name()),
+                      Keywords.normalize(action.name()),
                       shared.put(decision))
                   .map(recorded -> new Made(decision, true, recorded));
             });

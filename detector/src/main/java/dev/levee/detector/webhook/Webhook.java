@@ -10,7 +10,7 @@ import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
-import dev.levee.core.yaml.Suggestions;
+import dev.levee.core.yaml.Keywords;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.InstantSource;
@@ -51,7 +51,7 @@ public final class Webhook implements AutoCloseable {
           outcome,
           Counter.builder("levee.webhook.deliveries")
               .description("Attempts to post a record to the webhook")
-              .tag("outcome", Suggestions.plain(outcome.name()))
+              .tag("outcome", Keywords.normalize(outcome.name()))
               .register(registry));
     }
   }

@@ -1,0 +1,63 @@
+package dev.levee.core.verdict;
+
+import dev.levee.core.client.ApiKey;
+import dev.levee.core.event.Event;
+import dev.levee.core.http.RefusalCode;
+import dev.levee.core.http.Reply;
+import dev.levee.core.respond.Refusal;
+import dev.levee.core.units.Units;
+import org.jspecify.annotations.Nullable;
+
+/** The ways that a request leaves the gate. Each hands the exchange its verdict. */
+final class Verdicts {
+  private Verdicts() {}
+
+  /** Admits or refuses, as the store's answer says. */
+  static void settle(RequestContext context, LimitChecks checks) {
+    switch (checks.status()) {
+      case ADMITTED -> {
+        checks.reportShadows(context);
+        admit(context, Outcome.ALLOWED, checks);
+      }
+      case UNCHECKED -> admit(context, Outcome.ALLOWED, LimitChecks.EMPTY);
+      case UNAVAILABLE ->
+          refuse(context, Outcome.UNAVAILABLE, null, Refusal.of(RefusalCode.STORE_UNAVAILABLE));
+      case REFUSED -> {
+        Event.LimitReached reached = checks.reached();
+        context.report(reached);
+        AutoBlocker.countAttempts(
+            context,
+            AutoBlocker.blockAfterLimits(
+                context, limit -> limit.chargesLate() && checks.violates(limit)),
+            () -> {});
+        refuse(context, Outcome.LIMITED, reached.limit(), checks.refusal());
+      }
+    }
+  }
+
+  static void admit(RequestContext context, Outcome outcome, LimitChecks checks) {
+    ApiKey key = context.attributes().client().key();
+    if (key != null
+        && outcome == Outcome.ALLOWED
+        && context
+            .state()
+            .keyUses()
+            .add(
+                key.name(),
+                context.attributes().client().network(),
+                context.startMillis() / Units.MINUTE)) {
+      context.report(new Event.KeyUsed());
+    }
+    context.exchange().decide(new AdmittedRequest(context, outcome, checks));
+  }
+
+  static void refuse(
+      RequestContext context, Outcome outcome, @Nullable String rule, Refusal refusal) {
+    Reply reply = context.state().rules().responses().reply(refusal, context);
+    context
+        .exchange()
+        .decide(
+            new Verdict.Refused(
+                outcome, context.tierName(), context.attributes().client().id(), rule, reply));
+  }
+}
