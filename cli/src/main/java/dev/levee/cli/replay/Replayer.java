@@ -9,6 +9,7 @@ import dev.levee.core.decision.DecisionTable;
 import dev.levee.core.decision.Decisions;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.Event;
+import dev.levee.core.http.Response;
 import dev.levee.core.limit.MemoryStore;
 import dev.levee.core.net.Address;
 import dev.levee.core.verdict.Exchange;
@@ -229,7 +230,7 @@ final class Replayer implements ReorderBuffer.Player {
         if (admitted.outcome() == Outcome.ALLOWED) {
           summary.busiest.count(admitted.address(), admitted.trustedPeer() ? null : entry.client());
         }
-        admitted.answered(entry.status(), (name, value) -> {});
+        admitted.answered(Response.of(entry.status()), (name, value) -> {});
         admitted.finished();
       } else if (verdict instanceof Verdict.Refused refused) {
         RefusalCounts refusals =

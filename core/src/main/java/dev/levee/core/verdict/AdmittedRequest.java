@@ -2,6 +2,7 @@ package dev.levee.core.verdict;
 
 import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
+import dev.levee.core.http.Response;
 import dev.levee.core.net.Address;
 import dev.levee.core.respond.Refusal;
 import java.util.List;
@@ -46,7 +47,8 @@ final class AdmittedRequest implements Verdict.Admitted {
   }
 
   @Override
-  public void answered(int status, BiConsumer<String, String> headers) {
+  public void answered(Response response, BiConsumer<String, String> headers) {
+    int status = response.status();
     context.state().rules().responses().describe(context, settlement.settle(status), headers);
     if (outcome == Outcome.ALLOWED && !context.preflight()) {
       ResponseReporter.report(context, status);

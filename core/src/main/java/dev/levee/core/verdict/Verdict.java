@@ -1,7 +1,9 @@
 package dev.levee.core.verdict;
 
+import dev.levee.core.http.BodyTap;
 import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
+import dev.levee.core.http.Response;
 import dev.levee.core.net.Address;
 import java.util.List;
 import java.util.function.BiConsumer;
@@ -25,8 +27,13 @@ public sealed interface Verdict {
     /** Lower-case names of request headers that must not reach the app. */
     List<String> hiddenHeaders();
 
-    /** Call once, when the app's status is known. Gives the headers to set on its response. */
-    void answered(int status, BiConsumer<String, String> headers);
+    /** Call once, when the app's answer begins. Gives the headers to set on its response. */
+    void answered(Response response, BiConsumer<String, String> headers);
+
+    /** What must see the response's body, if anything. Ask after {@link #answered}. */
+    default @Nullable BodyTap bodyTap() {
+      return null;
+    }
 
     /** Call in place of {@link #answered} if the app gave no answer. Gives what to send instead. */
     Reply failed(RefusalCode code);

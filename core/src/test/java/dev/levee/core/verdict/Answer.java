@@ -3,6 +3,7 @@ package dev.levee.core.verdict;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.levee.core.http.Header;
+import dev.levee.core.http.Response;
 import dev.levee.core.net.Address;
 import java.util.List;
 import java.util.Map;
@@ -39,7 +40,7 @@ final class Answer implements Exchange {
 
   void finish(int appStatus) {
     status = appStatus;
-    ((Verdict.Admitted) verdict).answered(appStatus, headers::put);
+    ((Verdict.Admitted) verdict).answered(Response.of(appStatus), headers::put);
     ((Verdict.Admitted) verdict).finished();
   }
 

@@ -17,6 +17,7 @@ import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
+import dev.levee.core.http.Response;
 import dev.levee.core.limit.MemoryStore;
 import dev.levee.core.net.Address;
 import dev.levee.core.verdict.Exchange;
@@ -163,7 +164,7 @@ class RecordSchemasTest {
     @Override
     public void decide(Verdict verdict) {
       if (verdict instanceof Verdict.Admitted admitted) {
-        admitted.answered(status, (name, value) -> {});
+        admitted.answered(Response.of(status), (name, value) -> {});
         admitted.finished();
       }
     }

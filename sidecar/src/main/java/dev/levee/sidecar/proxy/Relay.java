@@ -3,6 +3,7 @@ package dev.levee.sidecar.proxy;
 import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.config.ProxyConfig;
+import dev.levee.core.http.BodyTap;
 import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import dev.levee.core.verdict.Verdict;
@@ -45,6 +46,7 @@ final class Relay {
   private final long startNanos;
   private Stage stage = Stage.QUEUED;
   private @Nullable UpstreamConnection app;
+  private @Nullable BodyTap bodyTap;
   private boolean appKeepsAlive;
   private boolean retried;
   private boolean unflushed;
@@ -183,6 +185,7 @@ final class Relay {
       stage = Stage.STREAMING;
       appKeepsAlive = HttpUtil.isKeepAlive(answer);
       response.begin(status, answered(answer), headers.contains(HttpHeaderNames.CONTENT_LENGTH));
+      bodyTap = verdict.bodyTap();
     }
   }
 
@@ -190,7 +193,7 @@ final class Relay {
     int status = answer.status().code();
     loop.observer().answered(verdict.tier(), status, System.nanoTime() - startNanos);
     HeaderList own = new HeaderList();
-    verdict.answered(status, own::add);
+    verdict.answered(new UpstreamResponse(answer), own::add);
     return HeaderRewriter.response(answer.headers(), own);
   }
 
@@ -208,6 +211,12 @@ final class Relay {
 
   void fromApp(HttpContent piece) {
     quietMillis = 0;
+    if (bodyTap != null) {
+      bodyTap.data(piece.content().nioBuffer());
+      if (piece instanceof LastHttpContent) {
+        bodyTap.end();
+      }
+    }
     response.data(piece.content());
     if (!(piece instanceof LastHttpContent last)) {
       return;

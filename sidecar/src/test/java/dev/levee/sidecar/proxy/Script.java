@@ -4,6 +4,7 @@ import dev.levee.core.http.Header;
 import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import dev.levee.core.http.Request;
+import dev.levee.core.http.Response;
 import dev.levee.core.net.Address;
 import dev.levee.core.verdict.Exchange;
 import dev.levee.core.verdict.Outcome;
@@ -113,7 +114,7 @@ final class Script implements VerdictSource, ProxyObserver {
     }
 
     @Override
-    public void answered(int status, BiConsumer<String, String> headers) {
+    public void answered(Response response, BiConsumer<String, String> headers) {
       headers.accept("X-RateLimit-Limit", "5");
     }
 
