@@ -1,14 +1,18 @@
 package dev.levee.core.decision;
 
+import dev.levee.core.net.AddressRange;
+
 /**
- * A block or a tightening. Of two with the same action, target, scenario and factor, the one that
- * ends later stands. Lifting a target ends every decision on it that was made up to that moment.
+ * A block or a tightening. Of two that differ only in their times and reasons, the one that ends
+ * later stands. Lifting a target ends every decision on it that was made up to that moment.
  *
  * @param target for a block, an address or range as {@code AddressRange} prints it, or an identity
  *     ({@code key:NAME}, {@code user:HASH}); for a tightening, a tier's name
  * @param scenario what made it: a scenario's name, or one of the constants here
  * @param factor what a tightening multiplies rates by, above 0 and below 1; 1 for a block
  * @param reason the evidence in plain words, or an operator's note
+ * @param passable whether the holder of a pass goes through. Only an automatic block on an address
+ *     or a range can be passable, and never a filter's
  */
 public record Decision(
     Action action,
@@ -17,7 +21,8 @@ public record Decision(
     long sinceMillis,
     long untilMillis,
     double factor,
-    String reason) {
+    String reason,
+    boolean passable) {
   public static final String MANUAL = "manual";
 
   /** The scenarios of blocks that a sidecar decides itself. */
@@ -32,9 +37,43 @@ public record Decision(
     TIGHTEN
   }
 
+  public Decision {
+    passable = passable && isPassableKind(action, target, scenario);
+  }
+
+  /** A decision that is passable if its kind allows it. */
+  public Decision(
+      Action action,
+      String target,
+      String scenario,
+      long sinceMillis,
+      long untilMillis,
+      double factor,
+      String reason) {
+    this(action, target, scenario, sinceMillis, untilMillis, factor, reason, true);
+  }
+
+  /** A block that is passable if its kind allows it. */
   public static Decision block(
       String target, String scenario, long sinceMillis, long untilMillis, String reason) {
     return new Decision(Action.BLOCK, target, scenario, sinceMillis, untilMillis, 1, reason);
+  }
+
+  /** This block as holders of a pass earn it: no pass opens it. */
+  public Decision unpassable() {
+    return new Decision(action, target, scenario, sinceMillis, untilMillis, factor, reason, false);
+  }
+
+  /** Whether this block would be passable, had holders of a pass not earned it. */
+  public boolean earnedWithPass() {
+    return !passable && isPassableKind(action, target, scenario);
+  }
+
+  private static boolean isPassableKind(Action action, String target, String scenario) {
+    return action == Action.BLOCK
+        && !scenario.equals(MANUAL)
+        && !scenario.equals(FILTER)
+        && AddressRange.parse(target) != null;
   }
 
   public boolean manual() {

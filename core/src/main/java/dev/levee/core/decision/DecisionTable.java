@@ -23,7 +23,8 @@ public final class DecisionTable implements Decisions {
           .thenComparing(Decision::target)
           .thenComparing(Decision::action)
           .thenComparing(Decision::scenario)
-          .thenComparingDouble(Decision::factor);
+          .thenComparingDouble(Decision::factor)
+          .thenComparing(Decision::passable);
 
   private record Target(Decision.Action action, String name) {}
 
@@ -88,7 +89,9 @@ public final class DecisionTable implements Decisions {
     }
     List<Decision> all = new ArrayList<>(on(target));
     for (Decision other : on(target)) {
-      if (other.scenario().equals(decision.scenario()) && other.factor() == decision.factor()) {
+      if (other.scenario().equals(decision.scenario())
+          && other.factor() == decision.factor()
+          && other.passable() == decision.passable()) {
         if (other.untilMillis() >= decision.untilMillis()) {
           return false;
         }

@@ -84,6 +84,8 @@ public final class AttackFormat {
     CloudEventEnvelope.writeTime(json, "until", decision.untilMillis());
     if (decision.action() == Decision.Action.TIGHTEN) {
       json.writeNumberField("factor", decision.factor());
+    } else {
+      json.writeBooleanField("passable", decision.passable());
     }
     json.writeStringField("reason", decision.reason());
   }
@@ -109,6 +111,10 @@ public final class AttackFormat {
     };
   }
 
+  /**
+   * A block from a release without challenges does not say whether it is passable; its kind
+   * decides.
+   */
   static Decision readDecision(JsonFields data, long sinceMillis) {
     Decision.Action action = data.choice("action", Decision.Action.class);
     String target = data.name("target");
@@ -128,7 +134,8 @@ public final class AttackFormat {
         sinceMillis,
         data.millis("until"),
         factor,
-        reason(data));
+        reason(data),
+        !data.has("passable") || data.flag("passable"));
   }
 
   static boolean isIdentity(String target) {

@@ -60,7 +60,7 @@ public sealed interface AttackRecord {
               service,
               decision.scenario(),
               decision.target(),
-              Long.toString(decision.sinceMillis()));
+              decision.sinceMillis() + (decision.earnedWithPass() ? " unpassable" : ""));
       return new Attack(
           UUID.nameUUIDFromBytes(name.getBytes(UTF_8)).toString(),
           service,

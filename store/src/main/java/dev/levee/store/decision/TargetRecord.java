@@ -18,6 +18,13 @@ import java.util.OptionalLong;
 record TargetRecord(
     Decision.Action action, String target, OptionalLong liftedMillis, List<Decision> decisions) {
 
+  /**
+   * Ends the name of a block that holders of a pass earned. With a name of its own, it stands
+   * beside the passable block of the same scenario, and beside the plain copy that a detector of a
+   * release without challenges writes of it.
+   */
+  private static final String UNPASSABLE = " unpassable";
+
   static TargetRecord of(Decision decision) {
     return new TargetRecord(
         decision.action(), decision.target(), OptionalLong.empty(), List.of(decision));
@@ -45,7 +52,8 @@ record TargetRecord(
               Long.parseLong(one.getString("since")),
               Long.parseLong(one.getString("ends")),
               Double.parseDouble(one.getString("factor")),
-              one.getString("reason")));
+              one.getString("reason"),
+              !name.endsWith(UNPASSABLE)));
     }
     String lifted = record.getString("lifted");
     return new TargetRecord(
@@ -63,7 +71,10 @@ record TargetRecord(
     JsonObject all = new JsonObject();
     for (Decision decision : decisions) {
       all.put(
-          decision.scenario() + " " + decision.factor(),
+          decision.scenario()
+              + " "
+              + decision.factor()
+              + (decision.earnedWithPass() ? UNPASSABLE : ""),
           new JsonObject()
               .put("scenario", decision.scenario())
               .put("since", Long.toString(decision.sinceMillis()))
