@@ -1,5 +1,7 @@
 package dev.levee.cli.replay;
 
+import dev.levee.cli.accesslog.LogEntry;
+import dev.levee.cli.accesslog.LogFormats;
 import dev.levee.runtime.Failure;
 import java.io.EOFException;
 import java.io.FileInputStream;
@@ -17,12 +19,13 @@ final class LogFile implements AutoCloseable {
   private final String name;
   private final Summary summary;
   private final Lines lines;
-  private final LogFormats formats = new LogFormats();
+  private final LogFormats formats;
   private long lineNumber;
   private @Nullable LogEntry head;
 
-  LogFile(String path, Summary summary) {
+  LogFile(String path, LogFormats formats, Summary summary) {
     this.name = path.equals(STANDARD_INPUT) ? "standard input" : path;
+    this.formats = formats;
     this.summary = summary;
     try {
       if (Files.isDirectory(Path.of(path))) {
@@ -57,7 +60,7 @@ final class LogFile implements AutoCloseable {
     try {
       for (String line = lines.next(); line != null; line = lines.next()) {
         lineNumber++;
-        if (!line.isEmpty()) {
+        if (!line.isEmpty() && !formats.readHeader(line)) {
           summary.lines++;
           head = formats.parse(line);
           if (head != null) {

@@ -1,5 +1,6 @@
 package dev.levee.cli.replay;
 
+import dev.levee.cli.accesslog.LogEntry;
 import dev.levee.core.units.Units;
 import java.util.ArrayList;
 import java.util.List;

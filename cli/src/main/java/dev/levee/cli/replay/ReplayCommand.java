@@ -2,6 +2,9 @@ package dev.levee.cli.replay;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.levee.cli.accesslog.CustomFormat;
+import dev.levee.cli.accesslog.LogEntry;
+import dev.levee.cli.accesslog.LogFormats;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.net.AddressList;
@@ -34,10 +37,11 @@ import picocli.CommandLine.Spec;
     name = "replay",
     description = "Show what Levee would have done to the traffic in access logs.",
     footer = {
-      "%nReads the common and combined formats and the JSON of nginx, Caddy and Traefik, gzipped or not.",
+      "%nReads the logs of nginx, Apache, Caddy, Traefik, Envoy, Istio, HAProxy, IIS, Nginx Proxy Manager, Cloudflare and AWS (ALB, ELB, CloudFront, S3), gzipped or not.",
       "%nExamples:",
       "  levee replay /var/log/nginx/access.log* --config levee.yaml",
-      "  kubectl logs deploy/traefik | levee replay --json"
+      "  kubectl logs deploy/traefik | levee replay --json",
+      "  levee replay app.log --log-format '$time_iso8601 $remote_addr \"$request\" $status'"
     })
 public final class ReplayCommand implements Callable<Integer> {
   private static final int PROGRESS_EVERY = 1024;
@@ -54,6 +58,13 @@ public final class ReplayCommand implements Callable<Integer> {
       paramLabel = "FILE",
       description = "The rules to try. Without it: the default scenarios and no limits.")
   @Nullable Path configFile;
+
+  @Option(
+      names = "--log-format",
+      paramLabel = "FORMAT",
+      description =
+          "The format of a log that is not recognised, with nginx's $variables or Apache's %% directives. May be repeated.")
+  List<String> logFormats = new ArrayList<>();
 
   @Option(names = "--json", description = "Print the result as JSON.")
   boolean json;
@@ -74,16 +85,21 @@ public final class ReplayCommand implements Callable<Integer> {
     if (logs.isEmpty() && Terminal.attached()) {
       throw Failure.usage("no log was given; name one, or pipe one in");
     }
+    CustomFormat[] formats =
+        logFormats.stream().map(ReplayCommand::customFormat).toArray(CustomFormat[]::new);
     Config config =
         configFile == null
             ? ConfigReader.parse("service: default")
             : ConfigFile.at(configFile).load(err);
     loadAddressLists(config.rules().addressLists());
 
-    Summary summary = replay(config, new Progress(err));
+    Summary summary = replay(config, formats, new Progress(err));
     if (summary.lines > 0 && summary.skipped == summary.lines) {
       throw Failure.of(
-          "no line is in the common or combined format, or is one JSON object with a client, a time and a status (for a JSON array, use jq -c '.[]'); the first is "
+          (formats.length > 0
+                  ? "no line fits --log-format or a built-in format"
+                  : "no line is in the common or combined format, or another that is built in; describe the format with --log-format (for a JSON array, use jq -c '.[]')")
+              + "; the first is "
               + summary.firstSkipped());
     }
     if (json) {
@@ -93,18 +109,31 @@ public final class ReplayCommand implements Callable<Integer> {
     }
     out.flush();
     summary.notes().forEach(note -> err.println("levee: " + LogSanitizer.text(note)));
+    for (int i = 0; i < formats.length; i++) {
+      if (!formats[i].used() && summary.lines > 0) {
+        err.println("levee: no line fits --log-format " + LogSanitizer.text(logFormats.get(i)));
+      }
+    }
     err.flush();
     return Commands.DONE;
   }
 
-  private Summary replay(Config config, Progress progress) {
+  private static CustomFormat customFormat(String written) {
+    try {
+      return new CustomFormat(written);
+    } catch (IllegalArgumentException e) {
+      throw Failure.usage("--log-format cannot be used: " + e.getMessage());
+    }
+  }
+
+  private Summary replay(Config config, CustomFormat[] formats, Progress progress) {
     Summary summary = new Summary();
     ReorderBuffer timeline = new ReorderBuffer(() -> new Replayer(config, summary), summary);
     List<LogFile> files = new ArrayList<>();
     try {
       for (String log :
           new LinkedHashSet<>(logs.isEmpty() ? List.of(LogFile.STANDARD_INPUT) : logs)) {
-        files.add(new LogFile(log, summary));
+        files.add(new LogFile(log, new LogFormats(formats), summary));
       }
       PriorityQueue<LogFile> byTime =
           new PriorityQueue<>(

@@ -1,5 +1,6 @@
 package dev.levee.cli.replay;
 
+import dev.levee.cli.accesslog.LogEntry;
 import dev.levee.core.client.ApiKeyLookup;
 import dev.levee.core.client.JwtVerifier;
 import dev.levee.core.client.KeyedHash;
@@ -230,7 +231,9 @@ final class Replayer implements ReorderBuffer.Player {
         if (admitted.outcome() == Outcome.ALLOWED) {
           summary.busiest.count(admitted.address(), admitted.trustedPeer() ? null : entry.client());
         }
-        admitted.answered(Response.of(entry.status()), (name, value) -> {});
+        if (entry.status() != LogEntry.NO_STATUS) {
+          admitted.answered(Response.of(entry.status()), (name, value) -> {});
+        }
         admitted.finished();
       } else if (verdict instanceof Verdict.Refused refused) {
         RefusalCounts refusals =

@@ -4,9 +4,10 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatCode;
 
-import dev.levee.cli.replay.LogLines;
+import dev.levee.cli.accesslog.CustomFormat;
+import dev.levee.cli.accesslog.LogEntry;
+import dev.levee.cli.accesslog.LogFormats;
 import dev.levee.core.client.JwtVerifier;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
@@ -133,12 +134,24 @@ public enum Parser {
     }
   },
 
-  /** A line is read or skipped. */
+  /** Each line is read or skipped. */
   LOG_LINE {
     @Override
     void feed(byte[] input) {
-      assertThatCode(() -> LogLines.parses(new String(input, ISO_8859_1)))
-          .doesNotThrowAnyException();
+      readLog(new LogFormats(), new String(input, ISO_8859_1));
+    }
+  },
+
+  /** A {@code --log-format} and, below it, a log. The format works or is refused with a reason. */
+  LOG_FORMAT {
+    @Override
+    void feed(byte[] input) {
+      String[] parts = (new String(input, ISO_8859_1) + "\n").split("\n", 2);
+      try {
+        readLog(new LogFormats(new CustomFormat(parts[0])), parts[1]);
+      } catch (IllegalArgumentException refused) {
+        assertThat(refused).hasMessageStartingWith("it");
+      }
     }
   },
 
@@ -164,6 +177,18 @@ public enum Parser {
   };
 
   abstract void feed(byte[] input) throws IOException;
+
+  private static void readLog(LogFormats formats, String log) {
+    for (String line : log.split("\n", -1)) {
+      LogEntry entry = formats.readHeader(line) ? null : formats.parse(line);
+      if (entry != null) {
+        assertThat(entry.timeMillis()).isPositive();
+        assertThat(entry.status()).isBetween(0, 999);
+        assertThat(entry.size()).isGreaterThanOrEqualTo(LogEntry.NO_SIZE);
+        assertThat(entry.client()).isNotEmpty();
+      }
+    }
+  }
 
   /** Jazzer's entry point. */
   public static void fuzzerTestOneInput(byte[] input) throws IOException {

@@ -91,7 +91,7 @@ class ReplayCommandTest {
         """
         {"lines": 11, "skipped": 1, "limited": 0, "attacks": [
           {"time": "2025-01-29T12:00:09Z", "service": "default", "scenario": "scanning", "action": "block",
-           "target": "203.0.113.7", "until": "2025-01-29T12:30:09Z", "enforced": true,
+           "target": "203.0.113.7", "until": "2025-01-29T12:30:09Z", "enforced": true, "passable": true,
            "reason": "10 missing paths within 1m (/word7, /word8, /word9)",
            "evidence": {"paths": 10, "window": "1m", "examples": ["/word7", "/word8", "/word9"]}}]}""";
     assertThat(json(file(scan(CLIENT, 0, 10) + "\n203.0.113.7 - - [20")))
@@ -258,6 +258,31 @@ class ReplayCommandTest {
     assertThat(prose.err())
         .contains("no line is in the common or combined format", ":1: Dear diary");
     assertThat(json(file("")).getLong("lines")).isZero();
+  }
+
+  @Test
+  void readsEveryLineOfTheSampleOfFormats() {
+    Run run = Run.levee("replay", TestData.outside("logs/formats.log").toString());
+    assertThat(run.out()).contains("13 requests, 0 with no HTTP request, 0 skipped");
+  }
+
+  @Test
+  void readsALogByTheFormatThatIsGiven() throws IOException {
+    String log = file(lines(10, n -> "404;/word" + n + ";" + CLIENT + ";173815230" + n + "\n"));
+    assertThat(targets(json(log, "--log-format", "$status;$uri;$remote_addr;$msec")))
+        .containsExactly(CLIENT);
+    assertThat(Run.levee("replay", log).err()).contains("describe the format with --log-format");
+    assertThat(Run.levee("replay", log, "--log-format", "%h %t %r").status()).isEqualTo(2);
+    assertThat(Run.levee("replay", file(scan(CLIENT, 0, 1)), "--log-format", "%h;%t;%r;%s").err())
+        .contains("no line fits --log-format %h;%t;%r;%s");
+  }
+
+  @Test
+  void aRequestWithNoAnswerMeetsLimitsAndIsNoMiss() throws IOException {
+    String log = file(lines(20, n -> line(CLIENT, n, "GET /word" + n, 0)));
+    JsonObject result = json(log, "--config", file("limits: [15/1m]"));
+    assertThat(result.getLong("limited")).isEqualTo(5);
+    assertThat(targets(result)).isEmpty();
   }
 
   @Test

@@ -2,6 +2,7 @@ package dev.levee.cli.replay;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.levee.cli.accesslog.LogEntry;
 import dev.levee.core.client.KeyedHash;
 import java.time.Instant;
 import java.util.ArrayList;

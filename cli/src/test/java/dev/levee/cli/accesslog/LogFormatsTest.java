@@ -1,4 +1,4 @@
-package dev.levee.cli.replay;
+package dev.levee.cli.accesslog;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

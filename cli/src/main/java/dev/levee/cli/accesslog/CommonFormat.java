@@ -1,6 +1,6 @@
-package dev.levee.cli.replay;
+package dev.levee.cli.accesslog;
 
-import java.util.HexFormat;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -11,6 +11,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class CommonFormat {
   private static final Pattern UNCLOSED = Pattern.compile(" ([1-5][0-9]{2}) (?:[0-9]+|-)(?= |$)");
+
+  /** What Traefik writes for a request that got no answer. */
+  private static final Pattern NO_STATUS = Pattern.compile(" [-0] (?:[0-9]+|-)(?: \"|$)");
+
   private static final Pattern BLANKS = Pattern.compile("[ \\t\\xa0]+");
 
   private final LogTimes times = new LogTimes();
@@ -34,7 +38,8 @@ final class CommonFormat {
       return null;
     }
     int statusAt = end + (line.charAt(end) == '"' ? 2 : 1);
-    int status = Integer.parseInt(line, statusAt, statusAt + 3, 10);
+    String status = word(line, statusAt);
+    long size = LogValues.size(word(line, statusAt + status.length() + 1));
 
     int clientEnd = clientEnd(line, open - 1);
     int clientStart =
@@ -43,9 +48,26 @@ final class CommonFormat {
       return null;
     }
     String client = line.substring(clientStart, clientEnd);
-    String request = unescape(line.substring(close + 3, end));
+    String request = LogValues.unescape(line.substring(close + 3, end));
     return LogEntry.of(
-        timeMillis, client, request, status, name -> header(name, line, clientStart, statusAt));
+            timeMillis,
+            client,
+            request,
+            LogValues.status(status),
+            name -> header(name, line, client, clientStart, statusAt))
+        .with(user(line, clientEnd, open - 1), size, Map.of());
+  }
+
+  private static String word(String line, int from) {
+    int space = line.indexOf(' ', from);
+    return line.substring(Math.min(from, line.length()), space < 0 ? line.length() : space);
+  }
+
+  /** The text between the ident and the time. Apache writes two quotes for an empty name. */
+  private static @Nullable String user(String line, int clientEnd, int headEnd) {
+    int start = line.indexOf(' ', clientEnd + 1) + 1;
+    String user = start > 0 && start < headEnd ? line.substring(start, headEnd) : "-";
+    return user.equals("-") || user.equals("\"\"") ? null : LogValues.unescape(user);
   }
 
   /** Before the ident, which is nearly always "-". A user name may hold spaces. */
@@ -75,6 +97,11 @@ final class CommonFormat {
   }
 
   private static boolean isStatus(String line, int space) {
+    return isThreeDigits(line, space)
+        || NO_STATUS.matcher(line).region(space, line.length()).lookingAt();
+  }
+
+  private static boolean isThreeDigits(String line, int space) {
     if (space + 4 > line.length() || line.charAt(space) != ' ') {
       return false;
     }
@@ -94,14 +121,20 @@ final class CommonFormat {
     return (at - first) % 2 == 1;
   }
 
-  private static @Nullable String header(String name, String line, int clientStart, int tail) {
+  private static @Nullable String header(
+      String name, String line, String client, int clientStart, int tail) {
     return switch (name) {
       case "referer" -> quoted(line, tail, 0);
       case "user-agent" -> quoted(line, tail, 1);
       case "x-forwarded-for" -> {
         // Logged in the client's place, or as a third quoted field as nginx's stock config does.
         String before = line.substring(0, clientStart).stripTrailing();
-        yield before.endsWith(",") ? before : quoted(line, tail, 2);
+        String hops =
+            before.endsWith(",") ? before.substring(0, before.length() - 1) : quoted(line, tail, 2);
+        // Other servers have something else in that field: Traefik has the router's name.
+        yield hops == null || LogValues.address(LogValues.lastHop(hops)) == null
+            ? null
+            : LogValues.forwardedBy(client, hops);
       }
       case "host" ->
           clientStart > 1
@@ -119,33 +152,12 @@ final class CommonFormat {
     for (int quote = line.indexOf('"', from); quote >= 0; quote = line.indexOf('"', quote + 1)) {
       if (!isEscaped(line, quote)) {
         if (seen++ == 2 * index + 1) {
-          String value = unescape(line.substring(open + 1, quote));
+          String value = LogValues.unescape(line.substring(open + 1, quote));
           return value.equals("-") ? null : value;
         }
         open = quote;
       }
     }
     return null;
-  }
-
-  private static String unescape(String text) {
-    if (text.indexOf('\\') < 0) {
-      return text;
-    }
-    StringBuilder plain = new StringBuilder(text.length());
-    int i = 0;
-    while (i < text.length()) {
-      if (text.startsWith("\\x", i)
-          && i + 3 < text.length()
-          && HexFormat.isHexDigit(text.charAt(i + 2))
-          && HexFormat.isHexDigit(text.charAt(i + 3))) {
-        plain.append((char) HexFormat.fromHexDigits(text, i + 2, i + 4));
-        i += 4;
-      } else {
-        i += text.startsWith("\\\"", i) || text.startsWith("\\\\", i) ? 1 : 0;
-        plain.append(text.charAt(i++));
-      }
-    }
-    return plain.toString();
   }
 }
