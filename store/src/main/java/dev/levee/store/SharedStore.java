@@ -133,21 +133,22 @@ public final class SharedStore {
     return patiently(context.topology().refresh().compose(ignored -> loop.submit(this::tend)));
   }
 
-  /** Sends what is still waiting, for three seconds at most, and closes the connections. */
+  /**
+   * Sends what is still waiting, for three seconds at most. Succeeds when the sockets have closed.
+   */
   public Future<Void> close() {
     closed = true;
     List<Future<?>> last = new ArrayList<>(List.of(loop.submit(() -> decisions.tend().mapEmpty())));
     limits.values().forEach(each -> last.add(each.close()));
     return patiently(Future.join(last))
-        .compose(
-            ignored ->
-                loop.submit(
-                    () -> {
-                      context.health().close();
-                      context.topology().close();
-                      control.close();
-                      return Future.succeededFuture();
-                    }));
+        .compose(ignored -> patiently(loop.submit(this::disconnect)));
+  }
+
+  private Future<Void> disconnect() {
+    context.health().close();
+    context.topology().close();
+    control.close();
+    return loop.clientsClosed();
   }
 
   private void tendForever() {

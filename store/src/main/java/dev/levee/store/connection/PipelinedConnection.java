@@ -26,7 +26,7 @@ public final class PipelinedConnection {
   private static final long HEARTBEAT_MILLIS = 10_000;
   private static final int TICKS_PER_DEADLINE = 4;
 
-  /** What a link is for. */
+  /** What a connection is used for: how it is tested, and who hears of its failures. */
   public interface Purpose {
     /** What a new connection must do before it is used. */
     default Future<?> greet(Endpoint server, RedisConnection connection) {
@@ -133,7 +133,8 @@ public final class PipelinedConnection {
         .compose(
             made -> {
               if (mine != attempt) {
-                return made.close().compose(ignored -> Future.failedFuture("given up"));
+                loop.close(made);
+                return Future.failedFuture("given up");
               }
               client = made;
               return made.connect();
@@ -236,7 +237,7 @@ public final class PipelinedConnection {
     boolean wasConnected = connection != null;
     connection = null;
     if (client != null) {
-      client.close();
+      loop.close(client);
       client = null;
     }
     return wasConnected;

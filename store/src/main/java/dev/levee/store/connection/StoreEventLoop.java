@@ -7,7 +7,11 @@ import io.vertx.core.ThreadingModel;
 import io.vertx.core.Vertx;
 import io.vertx.core.internal.ContextInternal;
 import io.vertx.core.internal.VertxInternal;
+import io.vertx.redis.client.Redis;
 import java.net.InetAddress;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 
 /**
@@ -17,6 +21,7 @@ import java.util.function.Supplier;
 public final class StoreEventLoop {
   private final VertxInternal vertx;
   private final ContextInternal context;
+  private final Set<Future<Void>> closingClients = ConcurrentHashMap.newKeySet();
 
   public StoreEventLoop(Vertx vertx, EventLoop thread) {
     this.vertx = (VertxInternal) vertx;
@@ -56,6 +61,21 @@ public final class StoreEventLoop {
 
   public void after(long delayMillis, Runnable task) {
     context.setTimer(delayMillis, id -> task.run());
+  }
+
+  /** Starts to close a client, and remembers it until its socket has closed. */
+  void close(Redis client) {
+    Future<Void> closing = client.close();
+    closingClients.add(closing);
+    closing.onComplete(ignored -> closingClients.remove(closing));
+  }
+
+  /**
+   * Completes when the sockets of all closed clients have closed. Vert.x must not stop before that:
+   * it no longer waits for such a client, and stops the thread that the socket reports to.
+   */
+  public Future<Void> clientsClosed() {
+    return Future.join(List.copyOf(closingClients)).otherwiseEmpty().mapEmpty();
   }
 
   Future<String> resolve(String host) {

@@ -122,7 +122,7 @@ public final class RedisLimits implements LimitStore {
   private Future<Void> closeWhenIdle() {
     if (batcher.isIdle()) {
       batcher.close();
-      return Future.succeededFuture();
+      return loop.clientsClosed();
     }
     Promise<Void> closed = Promise.promise();
     loop.after(CLOSE_POLL_MILLIS, () -> closeWhenIdle().onComplete(closed));
