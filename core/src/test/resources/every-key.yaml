@@ -4,6 +4,7 @@ exempt: { header: { X-Env: { equals: test } }, not: { path: /a } }
 bypass: { header: X-Bypass, secret: a }
 deny: [{ file: deny.txt }]
 filters: [{ match: { path: { suffix: .php } } }]
+challenge: { lasts: 1h }
 inspect: { for: sql_injection }
 limits:
   - { name: all, rate: 1/s, queue: { size: 1 }, count: { status: 2xx } }

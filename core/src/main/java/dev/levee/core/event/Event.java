@@ -50,6 +50,28 @@ public record Event(long timeMillis, RequestSummary request, Detail detail, long
   /** A known key was used from the visit's address. Sent once in a while for each pair. */
   public record KeyUsed() implements Detail {}
 
+  /**
+   * A request was asked for a pass, or sent a solution. This is never evidence.
+   *
+   * @param rule the filter or limit that asked, or the scenario of the block
+   */
+  public record Challenge(ChallengeStep step, String rule, @Nullable PassableBlock block)
+      implements Detail {}
+
+  /** How far a challenge got. */
+  public enum ChallengeStep {
+    CHALLENGED,
+    PASSED,
+    FAILED
+  }
+
+  /** Names the block that a challenge was for. */
+  public record PassableBlock(String target, long sinceMillis) {
+    public static PassableBlock of(Decision block) {
+      return new PassableBlock(block.target(), block.sinceMillis());
+    }
+  }
+
   /** The sidecar itself blocked the client. */
   public record Blocked(Decision decision) implements Detail {}
 }

@@ -70,7 +70,7 @@ public final class EventFormat {
 
   /** The CloudEvents type. */
   public static String type(Event.Detail detail) {
-    if (detail instanceof Event.LimitReached) {
+    if (detail instanceof Event.LimitReached || detail instanceof Event.Challenge) {
       return LIMIT_REACHED;
     } else if (detail instanceof Event.QuotaThreshold) {
       return QUOTA_THRESHOLD;
@@ -89,6 +89,8 @@ public final class EventFormat {
       json.writeStringField("limit", reached.limit());
       CloudEventEnvelope.writeChoice(json, "code", reached.code());
       CloudEventEnvelope.writeChoice(json, "cause", reached.cause());
+    } else if (detail instanceof Event.Challenge challenge) {
+      ChallengeFormat.write(json, challenge);
     } else if (detail instanceof Event.QuotaThreshold quota) {
       json.writeStringField("limit", quota.limit());
       json.writeStringField("subject", quota.subject());
@@ -128,10 +130,12 @@ public final class EventFormat {
   private static Event.Detail readDetail(String type, JsonFields data) {
     return switch (type) {
       case LIMIT_REACHED ->
-          new Event.LimitReached(
-              data.name("limit"),
-              data.choice("code", RefusalCode.class),
-              data.choice("cause", Event.Cause.class));
+          data.has("challenge")
+              ? ChallengeFormat.read(data)
+              : new Event.LimitReached(
+                  data.name("limit"),
+                  data.choice("code", RefusalCode.class),
+                  data.choice("cause", Event.Cause.class));
       case QUOTA_THRESHOLD ->
           new Event.QuotaThreshold(
               data.name("limit"),

@@ -9,6 +9,7 @@ public enum RefusalCode {
   CONCURRENCY_EXCEEDED(429, "Too many requests at once"),
   BLOCKED(403, "This client is blocked"),
   FILTERED(403, "This request is not allowed"),
+  CHALLENGE_REQUIRED(403, "A browser check is required"),
   API_KEY_BLOCKED(403, "This API key is blocked"),
   API_KEY_EXPIRED(403, "This API key has expired"),
   SCOPE_REQUIRED(403, "A required scope is missing"),

@@ -22,7 +22,9 @@ enum Escape {
 
   String apply(String text) {
     StringBuilder out = new StringBuilder(text.length());
-    text.codePoints().forEach(c -> append(c, out));
+    for (int i = 0; i < text.length(); i += Character.charCount(text.codePointAt(i))) {
+      append(text.codePointAt(i), out);
+    }
     return out.toString();
   }
 

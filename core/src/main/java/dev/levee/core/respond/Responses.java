@@ -17,10 +17,10 @@ import org.jspecify.annotations.Nullable;
 public final class Responses {
   private static final Header NO_STORE = new Header("Cache-Control", "no-store");
   private static final Header NO_SNIFF = new Header("X-Content-Type-Options", "nosniff");
-  private static final Header CHALLENGE = new Header("WWW-Authenticate", "ApiKey");
+  private static final Header AUTHENTICATE = new Header("WWW-Authenticate", "ApiKey");
 
-  /** A body of the operator's own. */
-  record Page(Header type, Template text) {}
+  /** A body other than problem details. Its headers include the content type. */
+  record Page(List<Header> headers, Template text) {}
 
   /**
    * How one code is answered.
@@ -32,7 +32,7 @@ public final class Responses {
       int status,
       ProblemBody problem,
       @Nullable Page page,
-      @Nullable Page html,
+      PageChoice html,
       List<HeaderTemplate> headers,
       boolean retryAfter) {}
 
@@ -74,8 +74,22 @@ public final class Responses {
     }
   }
 
+  /** Whether this request would be shown a challenge with a refusal of this code. */
+  public boolean challenges(RefusalCode code, Request request) {
+    return requireNonNull(forms.get(code)).html().challenges(request);
+  }
+
+  /** The page with a challenge in it, for a request of which {@link #challenges} holds. */
+  public Reply challenge(Refusal refusal, ResponseContext to, String markup) {
+    return reply(refusal, to, markup);
+  }
+
   /** Takes null for a refusal that comes before any request has been read. */
   public Reply reply(Refusal refusal, @Nullable ResponseContext to) {
+    return reply(refusal, to, null);
+  }
+
+  private Reply reply(Refusal refusal, @Nullable ResponseContext to, @Nullable String challenge) {
     Form form = requireNonNull(forms.get(refusal.code()));
     String origin = to == null ? null : cors.allowed(to.attributes().request());
     if (to != null && origin != null && to.attributes().preflight()) {
@@ -84,7 +98,7 @@ public final class Responses {
     }
     List<Header> headers = new ArrayList<>();
     BiConsumer<String, String> out = (name, value) -> headers.add(new Header(name, value));
-    Variable.Scope scope = new Variable.Scope(to, refusal.cause(), refusal);
+    Variable.Scope scope = new Variable.Scope(to, refusal.cause(), refusal, challenge);
     boolean tellWait = form.retryAfter() && refusal.waitMillis() > 0;
     if (tellWait) {
       out.accept("Retry-After", Long.toString(Units.seconds(refusal.waitMillis())));
@@ -94,29 +108,24 @@ public final class Responses {
     }
     HeaderTemplate.write(form.headers(), scope, out);
     if (form.status() == 401) {
-      headers.add(CHALLENGE);
+      headers.add(AUTHENTICATE);
     }
     if (origin != null) {
       cors.expose(origin, headers);
     }
     headers.add(NO_STORE);
-    Page page =
-        form.html() != null && to != null && wantsHtml(to.attributes().request())
-            ? form.html()
-            : form.page();
+    Page html =
+        challenge != null
+            ? form.html().challenge()
+            : to == null ? null : form.html().plainFor(to.attributes().request());
+    Page page = html != null ? html : form.page();
     if (page == null) {
       headers.add(ProblemBody.TYPE);
       return new Reply(
           refusal.code(), form.status(), headers, form.problem().body(refusal, scope, tellWait));
     }
-    headers.add(page.type());
+    headers.addAll(page.headers());
     headers.add(NO_SNIFF);
     return new Reply(refusal.code(), form.status(), headers, page.text().fill(scope));
-  }
-
-  /** A browser that loads a page names HTML first. Some HTTP libraries name it among others. */
-  private static boolean wantsHtml(Request request) {
-    String accept = request.header("accept");
-    return accept != null && accept.regionMatches(true, 0, "text/html", 0, 9);
   }
 }

@@ -10,26 +10,9 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Reads the {@code responses} section. */
 public final class ResponsesReader {
-  private static final String HTML = "text/html; charset=utf-8";
-
-  private static final String BUILT_IN_PAGE =
-      """
-      <!doctype html>
-      <html lang="en">
-      <meta charset="utf-8">
-      <meta name="viewport" content="width=device-width, initial-scale=1">
-      <title>{title}</title>
-      <body style="font: 18px/1.5 system-ui, sans-serif; max-width: 32em; margin: 20vh auto; padding: 0 1em">
-      <h1>{title}</h1>
-      <p>WAIT</p>
-      <p><small>If you ask for help, quote this: {code}, {client}</small></p>
-      </html>
-      """;
-
   private ResponsesReader() {}
 
   public static Responses read(Node node) {
@@ -103,7 +86,6 @@ public final class ResponsesReader {
       own.node("detail")
           .reject("'body' replaces the whole answer; put this text in it, or remove 'body'");
     }
-    boolean waits = retryAfter && (code.status() == 429 || code == RefusalCode.BLOCKED);
     return new Responses.Form(
         status,
         new ProblemBody(
@@ -113,7 +95,7 @@ public final class ResponsesReader {
             own.optional(
                 "detail", value -> value.parse(text -> Template.parse(text, Escape.PLAIN)))),
         own.optional("body", value -> body(value, own)),
-        html(own.has("html") || own.has("html_file") ? own : all, waits),
+        PageChoice.read(code, own, all, retryAfter),
         headers,
         retryAfter);
   }
@@ -123,31 +105,10 @@ public final class ResponsesReader {
     String guess =
         text.matches("(?s)\\{\\s*[\"}].*|\\[\\s*[\"{].*")
             ? "application/json"
-            : text.startsWith("<") ? HTML : "text/plain; charset=utf-8";
-    return page(
-        body, body.verbatim(), Escape.HEADER.apply(own.get("content_type", Node::text, guess)));
-  }
-
-  private static Responses.@Nullable Page html(Section section, boolean waits) {
-    if (section.has("html_file")) {
-      return section.optional("html_file", file -> page(file, file.fileText(), HTML));
-    }
-    Node html = section.node("html");
-    if (html.isText() && html.text().contains("<")) {
-      return html.attempt(inline -> page(inline, inline.verbatim(), HTML));
-    }
-    return section.get("html", Node::flag, false)
-        ? page(
-            html,
-            BUILT_IN_PAGE.replace(
-                "WAIT", waits ? "Please try again in {retry_after} seconds." : ""),
-            HTML)
-        : null;
-  }
-
-  private static Responses.Page page(Node where, String text, String type) {
+            : text.startsWith("<") ? BuiltInPages.HTML : "text/plain; charset=utf-8";
+    String type = Escape.HEADER.apply(own.get("content_type", Node::text, guess));
     return new Responses.Page(
-        new Header("Content-Type", type),
-        where.check(() -> Template.parse(text, Escape.forType(type))));
+        List.of(new Header("Content-Type", type)),
+        body.check(() -> Template.parse(body.verbatim(), Escape.forType(type))));
   }
 }

@@ -46,8 +46,11 @@ record Template(List<String> texts, List<Variable> variables, Escape escape) {
     StringBuilder out = new StringBuilder(texts.get(0));
     for (int i = 0; i < variables.size(); i++) {
       Object value = variables.get(i).in(scope);
-      out.append(
-          value != null ? escape.apply(value.toString()) : variables.get(i).isNumber() ? "0" : "");
+      if (value == null) {
+        out.append(variables.get(i).isNumber() ? "0" : "");
+      } else {
+        out.append(variables.get(i) == Variable.CHALLENGE ? value : escape.apply(value.toString()));
+      }
       out.append(texts.get(i + 1));
     }
     return out.toString();

@@ -14,6 +14,7 @@ import java.util.List;
  * Refuses a request for what it is. The deny list and each kind of inspection are filters too.
  *
  * @param blockMillis for how long a match blocks the client; 0 for not at all
+ * @param challenge whether a match is asked for a pass, and not refused outright
  */
 public record Filter(
     String name,
@@ -21,14 +22,24 @@ public record Filter(
     Condition unless,
     RefusalCode code,
     long blockMillis,
-    boolean shadow) {
+    boolean shadow,
+    boolean challenge) {
+  private Filter(
+      String name,
+      Condition match,
+      Condition unless,
+      RefusalCode code,
+      long blockMillis,
+      boolean shadow) {
+    this(name, match, unless, code, blockMillis, shadow, false);
+  }
 
   public boolean catches(RequestAttributes attributes) {
     return match.holds(attributes) && !unless.holds(attributes);
   }
 
   static Filter read(Node node) {
-    Section filter = node.section("name", "match", "unless", "block_for", "mode");
+    Section filter = node.section("name", "match", "unless", "action", "block_for", "mode");
     String name = filter.get("name", Node::name, "filter-" + Names.from(filter.node("match")));
     Filter options = withOptions(name, Condition.NEVER, RefusalCode.FILTERED, filter);
     return new Filter(
@@ -37,7 +48,8 @@ public record Filter(
         options.unless,
         options.code,
         options.blockMillis,
-        options.shadow);
+        options.shadow,
+        RuleAction.isChallenge(filter));
   }
 
   static Filter denying(AddressList addresses) {

@@ -19,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param cost its own, or 0 for the tier's
  * @param count the only statuses that use the allowance
  * @param thresholds percentages of a quota at which an event goes out
+ * @param challenge whether a request that does not fit is asked for a pass
  */
 public record Limit(
     String name,
@@ -34,7 +35,8 @@ public record Limit(
     @Nullable Queue queue,
     @Nullable BlockAfter blockAfter,
     List<Integer> thresholds,
-    boolean shadow) {
+    boolean shadow,
+    boolean challenge) {
 
   /** How many requests of one subject may wait on one pod, and for how long. */
   public record Queue(int size, long waitMillis) {}
@@ -84,9 +86,11 @@ public record Limit(
     return count != null && blockAfter != null;
   }
 
-  /** A tightening lowers per-client rates, and leaves quotas and shared allowances alone. */
+  /**
+   * A tightening lowers per-client rates. It leaves quotas, shared allowances and challenges alone.
+   */
   public boolean tightens() {
-    return code == RefusalCode.RATE_LIMIT_EXCEEDED && !shared;
+    return code == RefusalCode.RATE_LIMIT_EXCEEDED && !shared && !challenge;
   }
 
   boolean readsBody() {

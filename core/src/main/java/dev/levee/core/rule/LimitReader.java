@@ -35,6 +35,7 @@ final class LimitReader {
     "count",
     "thresholds",
     "penalty",
+    "action",
     "block_after",
     "block_for",
     "when",
@@ -115,6 +116,11 @@ final class LimitReader {
         leaky
             ? limit.get("queue", LimitReader::queue, LEAKY_QUEUE)
             : limit.optional("queue", LimitReader::queue);
+    boolean challenge = RuleAction.isChallenge(limit);
+    reject(
+        "action",
+        challenge && queue != null,
+        "a request either waits or is challenged; use a limit without a queue");
     // A rate of counted answers that blocks at once has nothing left to refuse.
     boolean banOnly = count != null && blockAfter != null && !limit.has("block_after");
     return new Limit(
@@ -131,7 +137,8 @@ final class LimitReader {
         shadow ? null : queue,
         shadow ? null : blockAfter,
         limit.each("thresholds", LimitReader::percent).stream().distinct().sorted().toList(),
-        shadow);
+        shadow,
+        challenge);
   }
 
   private RefusalCode code() {

@@ -156,6 +156,7 @@ final class RuleLinter {
         .anyMatch(
             limit ->
                 !limit.shadow()
+                    && !limit.challenge()
                     && limit.count() == null
                     && limit.per().parts().stream().allMatch(RuleLinter::followsTheAddress));
   }

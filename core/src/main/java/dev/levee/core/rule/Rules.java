@@ -1,5 +1,6 @@
 package dev.levee.core.rule;
 
+import dev.levee.core.challenge.ChallengeConfig;
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.Client;
 import dev.levee.core.client.ClientsConfig;
@@ -34,6 +35,7 @@ public record Rules(
     List<Tier> tiers,
     Tier untiered,
     Responses responses,
+    ChallengeConfig challenge,
     int maxBodyBytes) {
 
   public List<String> tierNames() {
@@ -53,6 +55,15 @@ public record Rules(
 
   public List<String> filterNames() {
     return filters.stream().map(Filter::name).distinct().toList();
+  }
+
+  /** The filters and limits that have {@code action: challenge}. */
+  public List<String> challengeRuleNames() {
+    return Stream.concat(
+            filters.stream().filter(Filter::challenge).map(Filter::name),
+            limits().stream().filter(Limit::challenge).map(Limit::name))
+        .distinct()
+        .toList();
   }
 
   /** The lists whose files and URLs a host must read. */

@@ -1,5 +1,6 @@
 package dev.levee.core.rule;
 
+import dev.levee.core.challenge.ChallengeConfig;
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.ClientsReader;
 import dev.levee.core.client.KeyReader;
@@ -35,6 +36,7 @@ public final class RulesReader {
           "limits",
           "tiers",
           "responses",
+          "challenge",
           "max_buffered_body");
 
   private static final int DEFAULT_BODY_BYTES = 64 * 1024;
@@ -84,6 +86,7 @@ public final class RulesReader {
             List.copyOf(tiers),
             Tier.of(null, Condition.ALWAYS, 1, Requirement.NONE, null, List.of(), serviceWide),
             root.nested("responses", ResponsesReader::read),
+            root.nested("challenge", ChallengeConfig::read),
             root.get("max_buffered_body", node -> node.parse(Units::bytes), DEFAULT_BODY_BYTES));
     review.finish(rules);
     return rules;

@@ -29,16 +29,16 @@ final class AutoBlocker {
    */
   static void impose(RequestContext context, String scenario, long forMillis, String reason) {
     long nowMillis = context.nowMillis();
-    Decision existing = BlockCheck.on(context, nowMillis);
+    Decision plain =
+        Decision.block(
+            context.attributes().client().id(), scenario, nowMillis, nowMillis + forMillis, reason);
+    Decision block = context.holdsPass() ? plain.unpassable() : plain;
+    Decision existing =
+        block.passable()
+            ? BlockCheck.on(context, nowMillis)
+            : BlockCheck.unpassable(context, nowMillis);
     if (!context.neverBlock()
-        && (existing == null || existing.untilMillis() + Units.SECOND < nowMillis + forMillis)) {
-      Decision block =
-          Decision.block(
-              context.attributes().client().id(),
-              scenario,
-              nowMillis,
-              nowMillis + forMillis,
-              reason);
+        && (existing == null || existing.untilMillis() + Units.SECOND < block.untilMillis())) {
       context.dependencies().decisions().add(block);
       context.report(new Event.Blocked(block));
     }

@@ -32,9 +32,11 @@ import org.jspecify.annotations.Nullable;
  * least:
  *
  * <ol>
+ *   <li>Levee's own routes, which a blocked visitor needs in order to earn a pass.
  *   <li>Exemptions, so that nothing can fail a health check.
  *   <li>Blocks, from memory, so that a blocked client costs nothing more and extends nothing.
  *   <li>Filters, and what the tier requires. A request refused here uses no allowance.
+ *   <li>Filters that challenge, so that nobody solves a challenge only to be refused by another.
  *   <li>The body, if a limit counts by one of its fields.
  *   <li>Attempts toward a block, apart from the limits because refused requests must count too.
  *   <li>The limits, all or none, with a wait in a queue where there is one.
@@ -57,7 +59,7 @@ public final class Gate {
   private final ClientResolver clientResolver;
 
   public Gate(Config config, Dependencies dependencies) {
-    this(GateState.of(config), dependencies);
+    this(GateState.of(config, dependencies.hash()), dependencies);
   }
 
   private Gate(GateState state, Dependencies dependencies) {
@@ -93,6 +95,9 @@ public final class Gate {
 
   public void judge(Exchange exchange) {
     RequestContext context = open(exchange);
+    if (OwnRoutes.answers(context)) {
+      return;
+    }
     if (rules.exempt().holds(context.attributes())) {
       Verdicts.admit(context, Outcome.EXEMPT, LimitChecks.EMPTY);
     } else if (!rules.enabled() || (rules.bypass() != null && rules.bypass().opens(exchange))) {
@@ -102,6 +107,9 @@ public final class Gate {
       }
     } else if (!BlockCheck.refuses(context) && !filters(context) && !refusesAccess(context)) {
       AutoBlocker.noteUnknownKey(context);
+      if (Challenges.askForFilter(context)) {
+        return;
+      }
       if (context.readsBody()) {
         exchange.readBody(rules.maxBodyBytes(), bytes -> countAttempt(context.withBody(bytes)));
       } else {
@@ -121,7 +129,7 @@ public final class Gate {
 
   private boolean filters(RequestContext context) {
     for (Filter filter : rules.filters()) {
-      if (!filter.catches(context.attributes())) {
+      if (filter.challenge() || !filter.catches(context.attributes())) {
         continue;
       }
       if (filter.shadow()) {

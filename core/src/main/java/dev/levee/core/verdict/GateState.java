@@ -1,8 +1,11 @@
 package dev.levee.core.verdict;
 
+import dev.levee.core.challenge.Passes;
+import dev.levee.core.challenge.Ticket;
 import dev.levee.core.classify.ResponseSampler;
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.ApiKeyLookup;
+import dev.levee.core.client.KeyedHash;
 import dev.levee.core.config.Config;
 import dev.levee.core.match.ConditionIndex;
 import dev.levee.core.rule.Rules;
@@ -18,6 +21,7 @@ import java.util.stream.Collectors;
  * @param hiddenHeaders what the app must not see
  * @param keyUses the pairs of key and address that were reported in this minute
  * @param announced the quota thresholds that are known to have been reported
+ * @param challengeRules the names of the rules that challenge, by the tag that tickets carry
  */
 record GateState(
     String service,
@@ -29,9 +33,11 @@ record GateState(
     Queues queues,
     ResponseSampler sampler,
     RecentlySeenFilter keyUses,
-    RecentlySeenFilter announced) {
+    RecentlySeenFilter announced,
+    Passes passes,
+    Map<String, String> challengeRules) {
 
-  static GateState of(Config config) {
+  static GateState of(Config config, KeyedHash hash) {
     Rules rules = config.rules();
     return new GateState(
         config.service(),
@@ -43,7 +49,10 @@ record GateState(
         new Queues(),
         new ResponseSampler(),
         new RecentlySeenFilter(),
-        new RecentlySeenFilter());
+        new RecentlySeenFilter(),
+        new Passes(rules.challenge(), config.service(), hash),
+        rules.challengeRuleNames().stream()
+            .collect(Collectors.toMap(Ticket::tagOf, name -> name, (first, second) -> first)));
   }
 
   /** The config's keys, then those that were added at run time. */

@@ -59,7 +59,7 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
         cost > 0 && limit.appliesTo(context.attributes())
             ? limit.allowanceFor(context.attributes().client(), context.startMillis())
             : null;
-    if (usual == null) {
+    if (usual == null || (limit.challenge() && context.skipsChallenges())) {
       return;
     }
     Allowance allowance = factor < 1 && limit.tightens() ? usual.tightened(factor, cost) : usual;
@@ -153,7 +153,9 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
     for (int i = 0;
         i < all.size() && all.get(chosen).cause(state(chosen)) != Event.Cause.CLIENT;
         i++) {
-      if (refuses(i) && all.get(i).cause(state(i)) == Event.Cause.CLIENT) {
+      if (refuses(i)
+          && !all.get(i).limit().challenge()
+          && all.get(i).cause(state(i)) == Event.Cause.CLIENT) {
         chosen = i;
       }
     }
@@ -168,29 +170,31 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
     LimitCheck check = all.get(index);
     List<LimitStatus> statuses = statuses(unused -> 0);
     return new Refusal(
-        check.limit().code(),
+        check.limit().challenge() ? RefusalCode.CHALLENGE_REQUIRED : check.limit().code(),
         statuses.get(0).resetMillis(),
         statuses,
         check.status(state(index), 0, result.nowMillis()));
   }
 
-  /** The check that names the refusal: a quota before any other, then the longest wait. */
+  /** The check that names the refusal: the highest {@link #rank}, then the longest wait. */
   int decisive() {
     int chosen = -1;
     for (int i = 0; i < all.size(); i++) {
       if (refuses(i)
           && (chosen < 0
-              || (isQuota(i) == isQuota(chosen)
+              || (rank(i) == rank(chosen)
                   ? state(i).waitMillis() > state(chosen).waitMillis()
-                  : isQuota(i)))) {
+                  : rank(i) > rank(chosen)))) {
         chosen = i;
       }
     }
     return chosen;
   }
 
-  private boolean isQuota(int index) {
-    return all.get(index).limit().code() == RefusalCode.QUOTA_EXCEEDED;
+  /** A quota comes first. A challenge comes last, as a pass is no help against any other limit. */
+  private int rank(int index) {
+    Limit limit = all.get(index).limit();
+    return limit.challenge() ? 0 : limit.code() == RefusalCode.QUOTA_EXCEEDED ? 2 : 1;
   }
 
   /**

@@ -9,6 +9,8 @@ public enum Outcome {
   LIMITED,
   BLOCKED,
   FILTERED,
+  /** A filter or a limit asked for a pass. */
+  CHALLENGED,
   /** Refused for its key, scope or plan. */
   UNAUTHORIZED,
   /** Refused because Redis is unreachable and {@code on_failure} is {@code deny}. */

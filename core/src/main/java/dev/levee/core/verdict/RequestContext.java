@@ -1,5 +1,6 @@
 package dev.levee.core.verdict;
 
+import dev.levee.core.challenge.PassCookie;
 import dev.levee.core.client.Client;
 import dev.levee.core.client.ClientsConfig;
 import dev.levee.core.client.KeyedHash;
@@ -26,6 +27,7 @@ final class RequestContext implements Subject.Source, ResponseContext {
   private final List<Tier> tiers;
   private final boolean preflight;
   private Body body = Body.EMPTY;
+  private @Nullable Boolean holdsPass;
 
   RequestContext(
       GateState state,
@@ -76,6 +78,24 @@ final class RequestContext implements Subject.Source, ResponseContext {
 
   boolean neverBlock() {
     return state.rules().neverBlocks(attributes.client());
+  }
+
+  /** Whether the request carries a pass that holds on its address. */
+  boolean holdsPass() {
+    if (holdsPass == null) {
+      holdsPass =
+          state
+              .passes()
+              .anyHolds(PassCookie.read(exchange), attributes.client().network(), startMillis);
+    }
+    return holdsPass;
+  }
+
+  /**
+   * Whether rules with {@code action: challenge} let it through. A preflight cannot carry a pass.
+   */
+  boolean skipsChallenges() {
+    return attributes.client().verified() || preflight || holdsPass();
   }
 
   boolean readsBody() {

@@ -68,7 +68,12 @@ public record RequestExplanation(
         context.neverBlock(),
         attributes.target().readings().stream().map(NormalizedPath::text).toList(),
         context.tiers().stream().filter(tier -> tier.name() != null).toList(),
-        config.rules().filters().stream().filter(filter -> filter.catches(attributes)).toList(),
+        config.rules().filters().stream()
+            .filter(
+                filter ->
+                    filter.catches(attributes)
+                        && !(filter.challenge() && context.skipsChallenges()))
+            .toList(),
         LimitChecks.of(context).all().stream()
             .map(
                 check ->

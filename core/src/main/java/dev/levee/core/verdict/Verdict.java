@@ -51,4 +51,17 @@ public sealed interface Verdict {
   record Refused(
       Outcome outcome, @Nullable String tier, String client, @Nullable String rule, Reply reply)
       implements Verdict {}
+
+  /** The request was for one of Levee's own routes, which no rule applies to. */
+  record Served(Reply reply) implements Verdict {
+    @Override
+    public Outcome outcome() {
+      return Outcome.EXEMPT;
+    }
+
+    @Override
+    public @Nullable String tier() {
+      return null;
+    }
+  }
 }

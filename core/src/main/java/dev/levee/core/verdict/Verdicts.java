@@ -5,6 +5,7 @@ import dev.levee.core.event.Event;
 import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import dev.levee.core.respond.Refusal;
+import dev.levee.core.rule.Limit;
 import dev.levee.core.units.Units;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +24,11 @@ final class Verdicts {
       case UNAVAILABLE ->
           refuse(context, Outcome.UNAVAILABLE, null, Refusal.of(RefusalCode.STORE_UNAVAILABLE));
       case REFUSED -> {
+        Limit decisive = checks.all().get(checks.decisive()).limit();
+        if (decisive.challenge()) {
+          Challenges.askForRule(context, decisive.name(), checks.refusal());
+          return;
+        }
         Event.LimitReached reached = checks.reached();
         context.report(reached);
         AutoBlocker.countAttempts(
@@ -53,7 +59,10 @@ final class Verdicts {
 
   static void refuse(
       RequestContext context, Outcome outcome, @Nullable String rule, Refusal refusal) {
-    Reply reply = context.state().rules().responses().reply(refusal, context);
+    refuse(context, outcome, rule, context.state().rules().responses().reply(refusal, context));
+  }
+
+  static void refuse(RequestContext context, Outcome outcome, @Nullable String rule, Reply reply) {
     context
         .exchange()
         .decide(

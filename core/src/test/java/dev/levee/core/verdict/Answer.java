@@ -58,6 +58,10 @@ final class Answer implements Exchange {
       body = refused.reply().body();
       code = refused.reply().code().label();
       refused.reply().headers().forEach(header -> headers.put(header.name(), header.value()));
+    } else if (given instanceof Verdict.Served served) {
+      status = served.reply().status();
+      body = served.reply().body();
+      served.reply().headers().forEach(header -> headers.put(header.name(), header.value()));
     } else if (ask.status != null) {
       finish(ask.status);
     }

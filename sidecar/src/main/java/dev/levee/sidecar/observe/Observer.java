@@ -77,6 +77,8 @@ public final class Observer implements ProxyObserver {
             .addKeyValue("rule", reached.limit())
             .log("would have refused");
       }
+    } else if (event.detail() instanceof Event.Challenge challenge) {
+      metrics.challenge(challenge, event.count());
     } else if (event.detail() instanceof Event.Blocked blocked) {
       Decision block = blocked.decision();
       blocks

@@ -2,9 +2,11 @@ package dev.levee.sidecar.observe;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.levee.core.event.Event;
 import dev.levee.core.http.RefusalCode;
 import dev.levee.core.verdict.Outcome;
 import dev.levee.core.verdict.Verdict;
+import dev.levee.core.yaml.Keywords;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Meter;
@@ -57,6 +59,8 @@ final class TrafficMetrics {
   private final Map<RefusalCode, Counter> errors = new EnumMap<>(RefusalCode.class);
   private final Map<String, TierSeries> tiers = new ConcurrentHashMap<>();
   private final Map<String, RuleSeries> rules = new ConcurrentHashMap<>();
+  private final Map<Event.ChallengeStep, Counter> ruleChallenges;
+  private final Map<Event.ChallengeStep, Counter> blockChallenges;
   private final TierSeries noTier;
 
   /** {@code factors} gives the tightening in force on a tier. */
@@ -91,6 +95,8 @@ final class TrafficMetrics {
     Gauge.builder("levee.connections", connections::sum)
         .description("Open connections from clients")
         .register(registry);
+    ruleChallenges = challengeSeries("rule");
+    blockChallenges = challengeSeries("block");
     noTier = tierSeries(NO_TIER);
   }
 
@@ -121,6 +127,12 @@ final class TrafficMetrics {
     if (rule != null) {
       rule.shadow().increment((double) count);
     }
+  }
+
+  void challenge(Event.Challenge challenge, long count) {
+    requireNonNull(
+            (challenge.block() == null ? ruleChallenges : blockChallenges).get(challenge.step()))
+        .increment((double) count);
   }
 
   void answered(@Nullable String tier, int status, long upstreamNanos) {
@@ -182,6 +194,22 @@ final class TrafficMetrics {
             .description("What a tier's rates are multiplied by; 1 unless it is tightened")
             .tag("tier", tier)
             .register(registry));
+  }
+
+  private Map<Event.ChallengeStep, Counter> challengeSeries(String cause) {
+    Map<Event.ChallengeStep, Counter> series = new EnumMap<>(Event.ChallengeStep.class);
+    for (Event.ChallengeStep step : Event.ChallengeStep.values()) {
+      series.put(
+          step,
+          counter(
+              "levee.challenges",
+              "Requests that were asked for a pass, and solutions that passed or failed",
+              "cause",
+              cause,
+              "result",
+              Keywords.normalize(step.name())));
+    }
+    return series;
   }
 
   private RuleSeries ruleSeries(String rule) {

@@ -128,7 +128,10 @@ final class ClientExchange implements Exchange {
         relay.start();
       }
     } else if (!left) {
-      reply(((Verdict.Refused) verdict).reply());
+      reply(
+          verdict instanceof Verdict.Served served
+              ? served.reply()
+              : ((Verdict.Refused) verdict).reply());
     }
   }
 

@@ -2,6 +2,7 @@ package dev.levee.sidecar.proxy;
 
 import static io.netty.util.AsciiString.contentEqualsIgnoreCase;
 
+import dev.levee.core.challenge.PassCookie;
 import dev.levee.core.verdict.Verdict;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
@@ -50,7 +51,7 @@ final class HeaderRewriter {
         chain = chain == null ? line.getValue().toString() : chain + ", " + line.getValue();
       } else if (!hop.contains(name) && passes(name, verdict) && !isContinue(line)) {
         hasProto |= contentEqualsIgnoreCase(name, FORWARDED_PROTO);
-        fields.add(name, line.getValue());
+        addWithoutPass(fields, name, line.getValue());
       }
     }
     fields.add(
@@ -65,6 +66,17 @@ final class HeaderRewriter {
       fields.add(HttpHeaderNames.TE, HttpHeaderValues.TRAILERS);
     }
     return fields;
+  }
+
+  private static void addWithoutPass(HeaderList fields, CharSequence name, CharSequence value) {
+    if (!contentEqualsIgnoreCase(name, HttpHeaderNames.COOKIE)) {
+      fields.add(name, value);
+      return;
+    }
+    String cookies = PassCookie.removeFrom(value.toString());
+    if (!cookies.isEmpty()) {
+      fields.add(name, cookies);
+    }
   }
 
   /** Some servers merge trailers into the headers, so the same lines are withheld. */

@@ -1,0 +1,2 @@
+/** Proof of work for browsers, and the signed pass that it earns. Nothing here is stored. */
+package dev.levee.core.challenge;
