@@ -124,7 +124,7 @@ class ClusterTest {
   }
 
   @Test
-  void aRequestWaitsForASlotThatHasMovedByHalf() {
+  void requestsStayInOrderWhileASlotMoves() {
     Pods.Pod pod = pods.open(cluster.config("deny"));
     Charge charge =
         Charge.of(
@@ -135,7 +135,7 @@ class ClusterTest {
     pod.limits.charge(charge);
     List<CompletableFuture<ChargeResult>> receipts = new ArrayList<>();
 
-    // The penalty's key does not exist, so neither node can run the call until the move ends.
+    // The penalty's key does not exist, so neither node can run the whole call.
     cluster.move(
         KeyLayout.slot(charge),
         cluster.node(1),

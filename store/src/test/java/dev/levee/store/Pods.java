@@ -78,9 +78,17 @@ final class Pods implements AfterEachCallback {
     }
   }
 
-  final String service = "s" + Long.toHexString(ThreadLocalRandom.current().nextLong());
+  final String service;
 
   private final List<Pod> opened = new ArrayList<>();
+
+  Pods() {
+    this("s" + Long.toHexString(ThreadLocalRandom.current().nextLong()));
+  }
+
+  Pods(String service) {
+    this.service = service;
+  }
 
   /** A {@code redis} section with these entries, and a timeout that no healthy server reaches. */
   static RedisConfig config(String entries) {
@@ -131,6 +139,12 @@ final class Pods implements AfterEachCallback {
 
   @Override
   public void afterEach(ExtensionContext context) {
+    close();
+  }
+
+  /** Stops every pod that is open. */
+  void close() {
     await(Future.all(opened.stream().map(pod -> pod.store.close()).toList()));
+    opened.clear();
   }
 }

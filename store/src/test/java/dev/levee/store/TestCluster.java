@@ -71,15 +71,28 @@ final class TestCluster implements AutoCloseable {
 
   /** Moves a slot, and runs a check before its keys move, after they have, and at the end. */
   void move(int slot, TestRedis from, TestRedis to, Runnable check) {
+    startMove(slot, from, to);
+    check.run();
+    moveKeys(slot, from, to, 100);
+    check.run();
+    endMove(slot, from, to);
+    check.run();
+  }
+
+  void startMove(int slot, TestRedis from, TestRedis to) {
     to.call("CLUSTER", "SETSLOT", "" + slot, "IMPORTING", id(from));
     from.call("CLUSTER", "SETSLOT", "" + slot, "MIGRATING", id(to));
-    check.run();
-    for (Object key : (List<?>) from.call("CLUSTER", "GETKEYSINSLOT", "" + slot, "100")) {
+  }
+
+  void moveKeys(int slot, TestRedis from, TestRedis to, int most) {
+    for (Object key : (List<?>) from.call("CLUSTER", "GETKEYSINSLOT", "" + slot, "" + most)) {
       from.call("MIGRATE", "127.0.0.1", "" + to.port(), key.toString(), "0", "30000");
     }
-    check.run();
+  }
+
+  void endMove(int slot, TestRedis from, TestRedis to) {
+    moveKeys(slot, from, to, 1000);
     Stream.of(to, from).forEach(node -> node.call("CLUSTER", "SETSLOT", "" + slot, "NODE", id(to)));
-    check.run();
   }
 
   /** How long the others wait before they take a node for dead. */

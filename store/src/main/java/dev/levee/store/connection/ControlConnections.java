@@ -36,10 +36,7 @@ public final class ControlConnections {
           @Override
           public Future<?> greet(Endpoint server, RedisConnection connection) {
             // Fails while Redis loads its data, or if this user may not run scripts.
-            List<String> key =
-                context.topology().map().tagOn(server).map(context.layout()::probe).stream()
-                    .toList();
-            return connection.send(context.script().request(key, List.of(), true));
+            return context.probe(context.script(), server, connection);
           }
 
           @Override

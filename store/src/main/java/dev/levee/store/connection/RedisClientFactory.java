@@ -34,7 +34,7 @@ record RedisClientFactory(RedisConfig.Login login, int database, RedisConfig.@Nu
         name -> Redis.createClient(loop.vertx(), options(new Endpoint(name, server.port()))));
   }
 
-  /** The cause in one line, with the mend where there is a usual one, and no password. */
+  /** The cause in one line, with the fix where there is a usual one, and no password. */
   String explain(Throwable failure) {
     Throwable root = failure;
     while (root.getCause() != null && root.getCause().getMessage() != null) {
@@ -58,6 +58,10 @@ record RedisClientFactory(RedisConfig.Login login, int database, RedisConfig.@Nu
     }
     if (text.startsWith("MOVED") || text.startsWith("CROSSSLOT")) {
       return "another node of its cluster has the keys; check that redis.cluster is true";
+    }
+    if (text.startsWith("TRYAGAIN")) {
+      return "the slot of the decisions and keys is stuck in a migration (TRYAGAIN); finish it with"
+          + " redis-cli --cluster fix";
     }
     if (failure instanceof SSLException) {
       return "TLS failed (" + text + "); check redis.tls";

@@ -18,7 +18,14 @@ public final class SlotRouter {
   private static final long TRY_AGAIN_MILLIS = 10;
   private static final int MAX_REDIRECTS = 5;
 
-  private record Call(int slot, LuaScript script, List<String> keys, List<?> arguments) {}
+  /** How Redis ends a script that emptied a key of a migrating slot, and then used it again. */
+  private static final String KEY_LEFT = "non local key";
+
+  /**
+   * @param divisible whether the caller can do the same work with one call for each key
+   */
+  private record Call(
+      int slot, LuaScript script, List<String> keys, List<?> arguments, boolean divisible) {}
 
   private final StoreEventLoop loop;
   private final StoreContext context;
@@ -46,7 +53,13 @@ public final class SlotRouter {
 
   /** Fails only with {@link StoreUnavailable}. */
   public Future<Response> call(int slot, LuaScript script, List<String> keys, List<?> arguments) {
-    return route(new Call(slot, script, keys, arguments), timeoutMillis);
+    return route(new Call(slot, script, keys, arguments, false), timeoutMillis);
+  }
+
+  /** Like {@link #call}, but fails with {@link SlotMigrating} in place of waiting for a slot. */
+  public Future<Response> callUnlessMigrating(
+      int slot, LuaScript script, List<String> keys, List<?> arguments) {
+    return route(new Call(slot, script, keys, arguments, true), timeoutMillis);
   }
 
   /** Whether a call would fail at once. */
@@ -100,33 +113,42 @@ public final class SlotRouter {
               if (error instanceof StoreUnavailable) {
                 return Future.failedFuture(error);
               }
-              String[] words = String.valueOf(error.getMessage()).split(" ", -1);
+              String message = String.valueOf(error.getMessage());
+              String[] words = message.split(" ", -1);
               if (words[0].equals("NOSCRIPT") && !whole) {
                 return send(call, server, true, asking, hops, patienceMillis);
               }
               boolean ask = words[0].equals("ASK");
-              if (context.isCluster() && hops > 0 && (ask || words[0].equals("MOVED"))) {
+              boolean redirected = context.isCluster() && (ask || words[0].equals("MOVED"));
+              if (redirected && hops > 0) {
                 if (!ask) {
                   context.topology().refresh();
                 }
                 return send(call, target(words[2], server), false, ask, hops - 1, patienceMillis);
               }
-              // A slot is on the move, and the call's keys are not all on one side of it.
-              if (words[0].equals("TRYAGAIN") && patienceMillis > 0) {
-                Promise<Response> retried = Promise.promise();
-                loop.after(
-                    TRY_AGAIN_MILLIS,
-                    () -> route(call, patienceMillis - TRY_AGAIN_MILLIS).onComplete(retried));
-                return retried.future();
+              // Endless redirects mean that one of the two nodes has yet to hear of the move's end.
+              boolean migrating =
+                  redirected || words[0].equals("TRYAGAIN") || message.contains(KEY_LEFT);
+              if (migrating && call.divisible()) {
+                return Future.failedFuture(new SlotMigrating());
               }
-              boolean full = String.valueOf(error.getMessage()).contains("OOM ");
-              if (words[0].equals("TRYAGAIN") || (full && !mustWrite)) {
+              if (migrating && patienceMillis > 0) {
+                return routeLater(call, patienceMillis);
+              }
+              if (message.contains("OOM ") && !mustWrite) {
                 context.observer().failed();
               } else {
                 link.trip(error);
               }
               return Future.failedFuture(link.unavailable(error));
             });
+  }
+
+  private Future<Response> routeLater(Call call, long patienceMillis) {
+    Promise<Response> retried = Promise.promise();
+    loop.after(
+        TRY_AGAIN_MILLIS, () -> route(call, patienceMillis - TRY_AGAIN_MILLIS).onComplete(retried));
+    return retried.future();
   }
 
   private PipelinedConnection link(Endpoint server) {

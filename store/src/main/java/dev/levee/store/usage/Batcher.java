@@ -9,6 +9,7 @@ import dev.levee.store.connection.KeyLayout;
 import dev.levee.store.connection.LuaScript;
 import dev.levee.store.connection.OutageListener;
 import dev.levee.store.connection.PipelinedConnection;
+import dev.levee.store.connection.SlotMigrating;
 import dev.levee.store.connection.SlotRouter;
 import dev.levee.store.connection.StoreContext;
 import dev.levee.store.connection.StoreEventLoop;
@@ -38,6 +39,7 @@ final class Batcher {
   private final StoreContext context;
   private final LuaScript script;
   private final SlotRouter links;
+  private final KeyByKey keyByKey;
 
   /** A slot is here from its first operation until a call ends with none waiting. */
   private final Map<Integer, Deque<Operation>> queues = new HashMap<>();
@@ -56,15 +58,13 @@ final class Batcher {
         new OutageListener(context.health()) {
           @Override
           public Future<?> greet(Endpoint server, RedisConnection connection) {
-            List<String> key =
-                context.topology().map().tagOn(server).map(context.layout()::probe).stream()
-                    .toList();
-            return connection
-                .send(probe.request(key, List.of(), true))
+            return context
+                .probe(probe, server, connection)
                 .onSuccess(now -> skewMillis = now.toLong() - context.time().clock().millis());
           }
         };
     links = new SlotRouter(loop, context, context.config().timeoutMillis(), true, purpose);
+    keyByKey = new KeyByKey(links, context, script, this::redisMillis);
   }
 
   int slot(Charge charge) {
@@ -115,12 +115,16 @@ final class Batcher {
       charges += queue.getFirst().charges().size();
       batch.add(queue.removeFirst());
     }
-    UsageCall call =
-        new UsageCall(batch, context.layout(), context.time().clock().millis() + skewMillis);
+    UsageCall call = new UsageCall(batch, context.layout(), redisMillis());
     long startNanos = System.nanoTime();
     links
-        .call(slot, script, call.keys(), call.arguments())
-        .map(call::receipts)
+        .callUnlessMigrating(slot, script, call.keys(), call.arguments())
+        .compose(
+            reply -> Future.succeededFuture(call.receipts(reply)),
+            failure ->
+                failure instanceof SlotMigrating
+                    ? keyByKey.run(slot, batch)
+                    : Future.failedFuture(failure))
         .onComplete(
             (receipts, failure) -> {
               if (failure == null) {
@@ -133,6 +137,10 @@ final class Batcher {
                 finish(batch.get(i), failure == null ? receipts.get(i) : null, failure);
               }
             });
+  }
+
+  private long redisMillis() {
+    return context.time().clock().millis() + skewMillis;
   }
 
   /** One request's fault must not leave the rest of its batch unanswered. */

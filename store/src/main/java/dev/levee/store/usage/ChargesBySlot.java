@@ -62,12 +62,20 @@ final class ChargesBySlot {
       if (taken.ticket() != 0) {
         Charge charge = charges.get(i);
         refund.accept(charge, taken);
-        long units = Leases.isSlot(charge) || charge.member() != null ? 1 : charge.cost();
-        readings.set(i, new CounterState(true, taken.used() - units, taken.resetMillis(), 0, 0, 0));
+        readings.set(i, refunded(charge, taken));
       }
     }
     return refused
         ? new ChargeResult(ChargeResult.Status.REFUSED, readings, now)
         : new ChargeResult(ChargeResult.Status.UNAVAILABLE, List.of(), now);
+  }
+
+  /** A counter's state once what this charge took, if anything, has been given back. */
+  static CounterState refunded(Charge charge, CounterState taken) {
+    if (taken.ticket() == 0) {
+      return taken;
+    }
+    long units = Leases.isSlot(charge) || charge.member() != null ? 1 : charge.cost();
+    return new CounterState(true, taken.used() - units, taken.resetMillis(), 0, 0, 0);
   }
 }

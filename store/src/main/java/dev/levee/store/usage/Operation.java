@@ -30,7 +30,7 @@ record Operation(Kind kind, List<Charge> charges, long[] tickets, Completable<Ch
     }
   }
 
-  /** An operation on one charge, whose failure an expiry will mend. */
+  /** An operation on one charge, whose failure an expiry will correct. */
   static Operation unanswered(Kind kind, Charge charge, long ticket) {
     return new Operation(kind, List.of(charge), new long[] {ticket}, (result, failure) -> {});
   }

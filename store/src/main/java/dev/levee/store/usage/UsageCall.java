@@ -47,6 +47,16 @@ final class UsageCall {
    * @param nowMillis Redis's time, to within a day
    */
   UsageCall(List<Operation> operations, KeyLayout layout, long nowMillis) {
+    this(operations, layout, nowMillis, true);
+  }
+
+  /** A call that touches only the counters' keys. */
+  static UsageCall withoutPenalties(List<Operation> operations, KeyLayout layout, long nowMillis) {
+    return new UsageCall(operations, layout, nowMillis, false);
+  }
+
+  private UsageCall(
+      List<Operation> operations, KeyLayout layout, long nowMillis, boolean penalties) {
     this.operations = operations;
     keys = new ArrayList<>(operations.size());
     input = Buffer.buffer(operations.size() * USUAL_BYTES);
@@ -55,10 +65,11 @@ final class UsageCall {
       for (int i = 0; i < operation.charges().size(); i++) {
         Charge charge = operation.charges().get(i);
         keys.add(layout.counter(charge));
-        if (charge.counter().penaltyMillis() > 0) {
+        long penaltyMillis = penalties ? charge.counter().penaltyMillis() : 0;
+        if (penaltyMillis > 0) {
           keys.add(layout.penalty(charge));
         }
-        append(charge, operation.tickets()[i], nowMillis);
+        append(charge, operation.tickets()[i], penaltyMillis, nowMillis);
       }
     }
   }
@@ -97,7 +108,7 @@ final class UsageCall {
     return receipts;
   }
 
-  private void append(Charge charge, long ticket, long nowMillis) {
+  private void append(Charge charge, long ticket, long penaltyMillis, long nowMillis) {
     Algorithm algorithm = charge.counter().algorithm();
     Algorithm window =
         algorithm instanceof Algorithm.Distinct distinct ? distinct.window() : algorithm;
@@ -110,7 +121,7 @@ final class UsageCall {
     number(charge.capacity());
     number(charge.cost());
     number(lengthMillis(window));
-    number(charge.counter().penaltyMillis());
+    number(penaltyMillis);
     number(ticket);
     if (charge.member() != null) {
       input.appendString(charge.member().replace("\0", "%00"));
