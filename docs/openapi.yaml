@@ -35,6 +35,9 @@ paths:
                   status: { type: string, description: "What it is doing or waiting for, in words." }
                   redis: { type: boolean, description: Whether Redis answers. }
                   tiers: { type: array, items: { type: string } }
+                  challenges:
+                    $ref: "#/components/schemas/Challenges"
+                    description: On all pods, in the last 15 minutes.
                   blocks: { type: integer }
                   tightenings: { type: integer }
         default: { $ref: "#/components/responses/Problem" }
@@ -207,6 +210,7 @@ paths:
         description: >-
           An address, `key:NAME`, `user:NAME`, `org:NAME`, `role:NAME`, `global`, or a value like
           `json.email=ann@example.com`. Join several with commas for limits that count by a combination.
+          The reference on a refusal page, like `LV-SC07-21XK`, stands for its client.
         schema: { type: string }
     get:
       operationId: showUsage
@@ -350,7 +354,19 @@ components:
         until: { $ref: "#/components/schemas/Time" }
         seconds_left: { type: integer }
         factor: { type: number, description: Only a tightening has one. }
+        passable: { type: boolean, description: "On a block: whether a browser that passes the challenge goes through." }
+        challenges:
+          $ref: "#/components/schemas/Challenges"
+          description: On a passable block that is in force.
+        many_passed: { type: boolean, description: "Five or more browsers passed it, so it may be wrong." }
         reason: { type: string, description: "The evidence in words, or an operator's note. It may quote a client." }
+    Challenges:
+      type: object
+      required: [challenged, passed, failed]
+      properties:
+        challenged: { type: integer, description: Requests that were asked for a pass. }
+        passed: { type: integer, description: Solutions that earned one. }
+        failed: { type: integer, description: "Solutions that were wrong, late or used too often." }
     Made:
       type: object
       required: [decision, recorded, notes]
@@ -372,6 +388,7 @@ components:
         scenario: { type: string }
         until: { $ref: "#/components/schemas/Time" }
         factor: { type: number }
+        passable: { type: boolean }
         enforced: { type: boolean, description: False for an attack that was only observed or was held back. }
         evidence: { type: object }
     Override:

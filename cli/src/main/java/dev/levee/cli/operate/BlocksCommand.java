@@ -56,5 +56,16 @@ public final class BlocksCommand implements Runnable {
           each.getString("reason"));
     }
     table.print(session);
+    decisions.forEach(this::remarkOnPasses);
+  }
+
+  private void remarkOnPasses(JsonObject decision) {
+    if (decision.getBoolean("many_passed", false)) {
+      session.remark(
+          decision.getJsonObject("challenges").getLong("passed")
+              + " browsers have passed the block on "
+              + decision.getString("target")
+              + ", so it may be wrong.");
+    }
   }
 }

@@ -22,6 +22,7 @@ import picocli.CommandLine.Parameters;
       "%nExamples:",
       "  levee usage",
       "  levee usage 203.0.113.7",
+      "  levee usage LV-SC07-21XK",
       "  levee usage key:acme --reset"
     })
 public final class UsageCommand implements Runnable {
@@ -29,7 +30,7 @@ public final class UsageCommand implements Runnable {
       paramLabel = "CLIENT",
       arity = "0..1",
       description =
-          "An address, key:NAME, user:NAME, org:NAME, role:NAME, global, or a value like json.email=ann@example.com.")
+          "An address, the reference on a refusal page, key:NAME, user:NAME, org:NAME, role:NAME, global, or a value like json.email=ann@example.com.")
   @Nullable String client;
 
   @Option(

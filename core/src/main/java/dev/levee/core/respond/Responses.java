@@ -74,6 +74,10 @@ public final class Responses {
     }
   }
 
+  public boolean hasChallengePage(RefusalCode code) {
+    return requireNonNull(forms.get(code)).html().challenge() != null;
+  }
+
   /** Whether this request would be shown a challenge with a refusal of this code. */
   public boolean challenges(RefusalCode code, Request request) {
     return requireNonNull(forms.get(code)).html().challenges(request);

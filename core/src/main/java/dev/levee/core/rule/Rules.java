@@ -4,6 +4,7 @@ import dev.levee.core.challenge.ChallengeConfig;
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.Client;
 import dev.levee.core.client.ClientsConfig;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.match.Condition;
 import dev.levee.core.net.Address;
 import dev.levee.core.net.AddressList;
@@ -55,6 +56,11 @@ public record Rules(
 
   public List<String> filterNames() {
     return filters.stream().map(Filter::name).distinct().toList();
+  }
+
+  /** Whether a browser that meets a passable block is offered a challenge. */
+  public boolean offersPassOnBlock() {
+    return challenge.onBlock() && responses.hasChallengePage(RefusalCode.BLOCKED);
   }
 
   /** The filters and limits that have {@code action: challenge}. */

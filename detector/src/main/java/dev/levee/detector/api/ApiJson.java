@@ -22,6 +22,24 @@ final class ApiJson {
         .put("seconds_left", Units.seconds(Math.max(0, decision.untilMillis() - nowMillis)));
   }
 
+  /** A decision in force. A block says whether this config lets it be passed, and how that went. */
+  static JsonObject inForce(Decision decision, Api.Dependencies parts) {
+    JsonObject json = decision(decision, parts.clock().millis());
+    if (!decision.passable()) {
+      return json;
+    }
+    if (!parts.config().get().rules().offersPassOnBlock()) {
+      return json.put("passable", false);
+    }
+    ChallengeCounts.Counts counts = parts.refusals().challenges().on(decision);
+    return json.put("challenges", challenges(counts)).put("many_passed", counts.manyPassed());
+  }
+
+  static JsonObject challenges(ChallengeCounts.Counts counts) {
+    return JsonObject.of(
+        "challenged", counts.challenged(), "passed", counts.passed(), "failed", counts.failed());
+  }
+
   static JsonArray decisions(List<Decision> decisions, long nowMillis) {
     return array(decisions, decision -> decision(decision, nowMillis));
   }
@@ -90,6 +108,8 @@ final class ApiJson {
         .put("until", time(decision.untilMillis()));
     if (decision.action() == Decision.Action.TIGHTEN) {
       json.put("factor", decision.factor());
+    } else {
+      json.put("passable", decision.passable());
     }
     return json.put("reason", decision.reason());
   }

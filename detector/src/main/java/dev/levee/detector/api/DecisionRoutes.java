@@ -74,9 +74,9 @@ final class DecisionRoutes {
                       shared.table().list().stream().filter(selection::takes).toList();
                   return JsonObject.of(
                       "decisions",
-                          ApiJson.decisions(
+                          ApiJson.array(
                               all.subList(0, Math.min(all.size(), selection.limit)),
-                              parts.clock().millis()),
+                              decision -> ApiJson.inForce(decision, parts)),
                       "total", all.size(),
                       "stale", read.failed());
                 }));

@@ -35,11 +35,18 @@ public final class MostRefusedClients {
 
   private final String service;
   private final InstantSource clock;
+  private final ChallengeCounts challenges;
   private final NavigableMap<Long, Map<String, Tally>> minutes = new TreeMap<>();
 
   public MostRefusedClients(String service, InstantSource clock) {
     this.service = service;
     this.clock = clock;
+    this.challenges = new ChallengeCounts(clock);
+  }
+
+  /** Counted from the same records. A challenge is no refusal here: most end in a pass. */
+  ChallengeCounts challenges() {
+    return challenges;
   }
 
   /** Takes the next record of the event topic, whatever it holds. */
@@ -49,9 +56,12 @@ public final class MostRefusedClients {
       return;
     }
     EventFormat.Received received = EventFormat.decode(bytes);
-    if (received != null
-        && received.event().request().service().equals(service)
-        && isRefusal(received.event().detail())) {
+    if (received == null || !received.event().request().service().equals(service)) {
+      return;
+    }
+    if (received.event().detail() instanceof Event.Challenge challenge) {
+      challenges.add(received.event(), challenge);
+    } else if (isRefusal(received.event().detail())) {
       add(received.event());
     }
   }

@@ -18,18 +18,23 @@ import org.jspecify.annotations.Nullable;
 final class RefusalReasons {
   private final List<String> reasons = new ArrayList<>();
   private final List<String> notes = new ArrayList<>();
+  private final Rules rules;
   private final long nowMillis;
   private final @Nullable Decision block;
 
   RefusalReasons(Rules rules, Decisions decisions, Usage.Report report, long nowMillis) {
+    this.rules = rules;
     this.nowMillis = nowMillis;
     AddressRange range = AddressRange.parse(report.client());
     boolean spared = range != null && rules.neverBlocks(range);
-    // An automatic block on a range passes over the spared addresses in it.
-    block =
-        spared && range != null
-            ? decisions.blockOn(range.first(), nowMillis, Decision::manual)
-            : report.block();
+    // An automatic block on a range skips the spared addresses in it. A block that no pass opens
+    // is shown before a longer one that a pass does.
+    Decision unpassable =
+        range == null
+            ? null
+            : decisions.blockOn(
+                range.first(), nowMillis, each -> spared ? each.manual() : !each.passable());
+    block = unpassable != null || spared ? unpassable : report.block();
     if (!rules.enabled()) {
       notes.add("Levee is switched off in the config, and refuses nobody.");
       return;
@@ -94,6 +99,53 @@ final class RefusalReasons {
             + Evidence.printable(last.request().method() + " " + last.request().path()));
   }
 
+  /** Says whether browsers can pass the block in force, and how many have. */
+  void passes(ChallengeCounts.Counts counts) {
+    if (block == null || !rules.enabled() || !rules.offersPassOnBlock()) {
+      return;
+    }
+    if (block.earnedWithPass()) {
+      notes.add("No browser can pass this block, because holders of a pass earned it.");
+    } else if (block.passable()) {
+      notes.add("Browsers can pass this block: " + words(counts) + ".");
+    }
+    if (block.passable() && counts.manyPassed()) {
+      notes.add(
+          "So many passes suggest that people share this address, or that the block is wrong.");
+    }
+  }
+
+  void endedBlock(Decision ended) {
+    notes.add(
+        "Its last block, on "
+            + ended.target()
+            + (ended.manual() ? " by an operator" : " for " + ended.scenario())
+            + ", began "
+            + span(nowMillis - ended.sinceMillis())
+            + " ago and is no longer in force"
+            + (ended.reason().isEmpty() ? "." : ": " + ended.reason() + "."));
+  }
+
+  void challenged(ChallengeCounts.OfClient client) {
+    notes.add(
+        "Rules have asked it for a pass: "
+            + words(client.counts())
+            + ". The latest was "
+            + client.rule()
+            + ", "
+            + span(nowMillis - client.timeMillis())
+            + " ago.");
+  }
+
+  private static String words(ChallengeCounts.Counts counts) {
+    return counts.challenged()
+        + " challenged, "
+        + counts.passed()
+        + " passed, "
+        + counts.failed()
+        + " failed";
+  }
+
   private void blocked(Decision decision, String client) {
     reasons.add(
         "Blocked "
@@ -109,6 +161,8 @@ final class RefusalReasons {
     String limit = "limit " + line.limit() + " (" + line.terms() + ")";
     if (line.shadow()) {
       notes.add("The shadow " + limit + " would refuse it.");
+    } else if (rules.challengeRuleNames().contains(line.limit())) {
+      notes.add("The " + limit + " is used up, and asks anonymous clients for a pass.");
     } else if (line.amount() == 0) {
       reasons.add("The " + limit + " admits nothing.");
     } else {

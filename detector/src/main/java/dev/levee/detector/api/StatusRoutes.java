@@ -36,6 +36,7 @@ final class StatusRoutes {
             .put("status", parts.status().get())
             .put("redis", !parts.store().degraded())
             .put("tiers", new JsonArray(config.rules().tierNames()))
+            .put("challenges", ApiJson.challenges(parts.refusals().challenges().lately()))
             .put("blocks", decisions.count(Decision.Action.BLOCK))
             .put("tightenings", decisions.count(Decision.Action.TIGHTEN)));
   }

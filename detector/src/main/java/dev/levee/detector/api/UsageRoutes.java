@@ -2,10 +2,15 @@ package dev.levee.detector.api;
 
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.Client;
+import dev.levee.core.client.Reference;
 import dev.levee.core.config.Config;
+import dev.levee.core.decision.Decision;
+import dev.levee.core.event.AttackRecord;
+import dev.levee.core.net.AddressRange;
 import dev.levee.core.units.Units;
 import dev.levee.core.usage.Usage;
 import dev.levee.core.yaml.Node;
+import dev.levee.detector.enforce.History;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
@@ -13,6 +18,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletionStage;
 import java.util.function.BiFunction;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** One client's usage, and why it is refused. */
@@ -53,8 +59,62 @@ final class UsageRoutes {
         .compose(current -> parts.store().keys().list())
         .compose(
             added ->
-                Future.fromCompletionStage(operation.apply(usage(config, added), client))
+                Future.fromCompletionStage(
+                        operation.apply(usage(config, added), resolve(client, config, added)))
                     .map(report -> json(config, added, report)));
+  }
+
+  /** Turns the reference of a refusal page into its client. Other text stays as it is. */
+  private String resolve(String asked, Config config, List<ApiKey> added) {
+    if (!Reference.looksLike(asked)) {
+      return asked;
+    }
+    Iterable<String> identities =
+        () ->
+            Stream.of(
+                    Stream.concat(config.rules().keys().stream(), added.stream())
+                        .map(key -> Client.KEY + key.name()),
+                    parts.store().decisions().table().list().stream().map(Decision::target),
+                    parts.history().latest(History.MAX_RECORDS, null, any -> true).stream()
+                        .map(AttackRecord::target),
+                    parts.refusals().most(Integer.MAX_VALUE).stream()
+                        .map(tally -> tally.last().request().client()))
+                .flatMap(names -> names)
+                .iterator();
+    String client = Reference.resolve(asked, identities);
+    if (client == null) {
+      throw ApiException.notFound(
+          "that reference is of a key or user that has not been refused lately; ask by name, as in user:NAME");
+    }
+    return client;
+  }
+
+  /**
+   * The client's last block, on itself or on a range around it. Support may be asked after it has
+   * ended.
+   */
+  private Optional<Decision> lastBlock(String client) {
+    AddressRange own = AddressRange.parse(client);
+    Predicate<String> covers =
+        target -> {
+          AddressRange range = own == null ? null : AddressRange.parse(target);
+          return (own == null || range == null)
+              ? target.equals(client)
+              : range.contains(own.first());
+        };
+    return parts
+        .history()
+        .latest(
+            1,
+            null,
+            record ->
+                record instanceof AttackRecord.Decided decided
+                    && decided.enforced()
+                    && record.action() == Decision.Action.BLOCK
+                    && covers.test(record.target()))
+        .stream()
+        .findFirst()
+        .map(record -> ((AttackRecord.Decided) record).decision());
   }
 
   private Usage usage(Config config, List<ApiKey> added) {
@@ -72,6 +132,12 @@ final class UsageRoutes {
         .ifPresent(why::key);
     Optional<MostRefusedClients.Tally> lately = parts.refusals().of(report.client());
     lately.ifPresent(why::lately);
+    ChallengeCounts challenges = parts.refusals().challenges();
+    why.block()
+        .ifPresentOrElse(
+            block -> why.passes(challenges.on(block)),
+            () -> lastBlock(report.client()).ifPresent(why::endedBlock));
+    challenges.ofClient(report.client()).ifPresent(why::challenged);
     JsonObject json =
         new JsonObject()
             .put("client", report.client())
@@ -87,7 +153,7 @@ final class UsageRoutes {
                         .latest(
                             MAX_RECORDS, null, record -> record.target().equals(report.client())),
                     ApiJson::record));
-    why.block().ifPresent(block -> json.put("block", ApiJson.decision(block, nowMillis)));
+    why.block().ifPresent(block -> json.put("block", ApiJson.inForce(block, parts)));
     return json;
   }
 

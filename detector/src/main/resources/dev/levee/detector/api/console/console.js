@@ -30,6 +30,9 @@ function showStatus(status) {
   document.title = plain(`${status.service} · Levee`);
   byId('blocks').textContent = count(status.blocks);
   byId('tightenings').textContent = count(status.tightenings);
+  const challenges = Object.entries(status.challenges);
+  byId('challenges').hidden = challenges.every(([, number]) => number === 0);
+  for (const [step, number] of challenges) byId(step).textContent = count(number);
   byId('health').replaceChildren(
     status.mode === 'enforce' ? make('li', 'Enforcing') : make('li.warn', 'Only observing'),
     status.detecting ? make('li', 'Detecting') : make('li.bad', 'Not detecting'),

@@ -49,10 +49,20 @@ function decisionRow(decision) {
       : make('span.tag.tighten', `Tighten to ${percent(decision.factor)}`)),
     make('td', target(decision)),
     make('td', decision.scenario),
+    make('td.passes'),
     make('td', make('div.left')),
     make('td', lifter));
   row.title = plain(decision.reason);
   return row;
+}
+
+function passes({ action, passable, challenges, many_passed: many }) {
+  if (action !== 'block') return '';
+  if (!passable) return make('span.faint', 'Cannot pass');
+  const label = make(many ? 'span.tag.tighten' : 'span.faint',
+    challenges.passed ? `${count(challenges.passed)} passed${many ? ': wrong block?' : ''}` : 'Can pass');
+  label.title = Object.entries(challenges).map(([step, number]) => `${count(number)} ${step}`).join(', ');
+  return label;
 }
 
 // Rows hold still while the operator aims at one, or the wrong decision could be lifted.
@@ -65,10 +75,13 @@ export function showDecisions({ decisions, total }) {
   byId('decisions-count').textContent =
     total > decisions.length ? `the newest ${decisions.length} of ${count(total)}` : '';
   show(byId('decisions'), decisions,
-    (each) => JSON.stringify([each.action, each.target, each.scenario, each.factor, each.until]),
+    (each) => JSON.stringify([each.action, each.target, each.scenario, each.factor, each.until, each.passable]),
     decisionRow,
-    (row, each) => row.querySelector('.left').replaceChildren(
-      make('span', span(each.seconds_left)), bar(each.seconds_left / seconds(each.since, each.until))));
+    (row, each) => {
+      row.querySelector('.passes').replaceChildren(passes(each));
+      row.querySelector('.left').replaceChildren(
+        make('span', span(each.seconds_left)), bar(each.seconds_left / seconds(each.since, each.until)));
+    });
 }
 
 function outcome(record) {
