@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -24,6 +25,7 @@ public final class Document {
   private final Variables variables;
   private final Set<Diagnostic> diagnostics = new LinkedHashSet<>();
   private final Map<String, Set<String>> knownKeys = new TreeMap<>();
+  private final Map<Class<?>, Object> shared = new HashMap<>();
   private final Node root;
   private final String digest;
 
@@ -79,6 +81,10 @@ public final class Document {
 
   void report(int line, boolean fatal, String message) {
     diagnostics.add(new Diagnostic(name, line, fatal, message));
+  }
+
+  <T> T shared(Class<T> type, Supplier<T> first) {
+    return type.cast(shared.computeIfAbsent(type, unused -> first.get()));
   }
 
   Path folder() {

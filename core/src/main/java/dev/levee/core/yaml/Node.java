@@ -69,6 +69,11 @@ public final class Node {
     return new Node(document, path, line, null, null, entries);
   }
 
+  /** The document's one object of this type, for readers that collect from all over it. */
+  public <T> T shared(Class<T> type, Supplier<T> first) {
+    return document.shared(type, first);
+  }
+
   public int line() {
     return line;
   }
