@@ -8,7 +8,6 @@ import dev.levee.core.limit.MemoryStore;
 import dev.levee.store.connection.ControlConnections;
 import dev.levee.store.connection.Health;
 import dev.levee.store.connection.KeyLayout;
-import dev.levee.store.connection.LuaScript;
 import dev.levee.store.connection.SlotMap;
 import dev.levee.store.connection.StoreContext;
 import dev.levee.store.connection.StoreEventLoop;
@@ -27,7 +26,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import org.jspecify.annotations.Nullable;
 
 /**
  * One service's state in Redis, for any thread. It connects in the background and never gives up,
@@ -44,10 +42,9 @@ public final class SharedStore {
   private final SharedDecisions decisions;
   private final SharedKeys keys;
   private final TrafficCounts traffic;
-  private final LuaScript secretScript;
+  private final SharedSecret secret;
   private final Map<EventLoop, RedisLimits> limits = new ConcurrentHashMap<>();
 
-  private volatile @Nullable KeyedHash hash;
   private volatile boolean closed;
 
   SharedStore(
@@ -68,8 +65,7 @@ public final class SharedStore {
     decisions = new SharedDecisions(control, context, memory.maxDecisions());
     keys = new SharedKeys(control, context);
     traffic = new TrafficCounts(control, context);
-    secretScript = context.script("secret");
-    control.onHint("secret", this::agreeOnSecret);
+    secret = new SharedSecret(control, context);
     loop.later(this::tendForever);
   }
 
@@ -105,6 +101,10 @@ public final class SharedStore {
     return keys;
   }
 
+  public SharedSecret secret() {
+    return secret;
+  }
+
   public TrafficCounts traffic() {
     return traffic;
   }
@@ -116,8 +116,7 @@ public final class SharedStore {
 
   /** Keeps a hash on the service's secret in Redis, which is this one's if there is none yet. */
   public void shareSecret(KeyedHash hash) {
-    this.hash = hash;
-    loop.later(this::agreeOnSecret);
+    secret.share(hash);
   }
 
   /** Whether some connection that is needed is down. */
@@ -171,20 +170,9 @@ public final class SharedStore {
 
   private Future<Void> tend() {
     control.connect();
-    List<Future<?>> chores =
-        new ArrayList<>(List.of(agreeOnSecret(), decisions.tend(), keys.tend()));
+    List<Future<?>> chores = new ArrayList<>(List.of(secret.tend(), decisions.tend(), keys.tend()));
     limits.values().forEach(each -> chores.add(each.tend()));
     return Future.join(chores).mapEmpty();
-  }
-
-  private Future<?> agreeOnSecret() {
-    KeyedHash shared = hash;
-    if (shared == null) {
-      return Future.succeededFuture();
-    }
-    return control
-        .call(secretScript, List.of(context.layout().secret()), List.of(shared.secret()))
-        .onSuccess(secret -> shared.rekey(secret.toString()));
   }
 
   private Future<Void> patiently(Future<?> work) {

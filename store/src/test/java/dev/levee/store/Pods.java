@@ -41,6 +41,7 @@ final class Pods implements AfterEachCallback {
     final AtomicLong checks = new AtomicLong();
     final AtomicLong localChecks = new AtomicLong();
     final List<Boolean> outages = new CopyOnWriteArrayList<>();
+    final List<Loss> losses = new CopyOnWriteArrayList<>();
     SharedStore store;
     Limits limits;
 
@@ -58,6 +59,11 @@ final class Pods implements AfterEachCallback {
     @Override
     public void checkedLocally() {
       localChecks.incrementAndGet();
+    }
+
+    @Override
+    public void lost(Loss what) {
+      losses.add(what);
     }
 
     boolean blocks(String address) {

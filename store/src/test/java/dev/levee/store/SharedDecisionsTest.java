@@ -139,7 +139,7 @@ class SharedDecisionsTest {
     Pods.Pod late = pods.open(redis);
     await(late.store.decisions().refresh());
     assertThat(late.store.decisions().table().count(BLOCK)).isEqualTo(1500);
-    assertThat(redis.call("ZCARD", key("decisions:changes"))).isEqualTo(1500L);
+    assertThat(redis.call("ZCOUNT", key("decisions:changes"), "0", "+inf")).isEqualTo(1500L);
     assertThat(late.blocks(ADDRESS)).isTrue();
     assertThat(late.blocks("198.18.0.0")).isFalse();
   }
@@ -174,8 +174,8 @@ class SharedDecisionsTest {
 
       Wait.until("the report", () -> wipes.get() == 1);
       assertThat(pod.blocks(ADDRESS)).isTrue();
-      assertThat(await(pod.store.decisions().put(block))).isTrue();
-      assertThat(pods.open(own).blocks(ADDRESS)).isTrue();
+      Pods.Pod late = pods.open(own);
+      Wait.until("the block, written back", () -> late.blocks(ADDRESS));
       assertThat(wipes).hasValue(1);
     }
   }

@@ -26,6 +26,9 @@ public final class DecisionTable implements Decisions {
           .thenComparingDouble(Decision::factor)
           .thenComparing(Decision::passable);
 
+  /** The moment up to which the decisions on a target were ended. */
+  public record Lift(Decision.Action action, String target, long atMillis) {}
+
   private record Target(Decision.Action action, String name) {}
 
   private final InstantSource clock;
@@ -146,6 +149,13 @@ public final class DecisionTable implements Decisions {
   public synchronized List<Decision> list(Decision.Action action, String name) {
     expire();
     return List.copyOf(on(new Target(action, name)));
+  }
+
+  /** The last lift of each target. */
+  public synchronized List<Lift> lifts() {
+    return lifts.entrySet().stream()
+        .map(last -> new Lift(last.getKey().action(), last.getKey().name(), last.getValue()))
+        .toList();
   }
 
   /** How many are in force. */

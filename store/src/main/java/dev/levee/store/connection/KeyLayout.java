@@ -52,13 +52,14 @@ public final class KeyLayout {
         .toList();
   }
 
-  /** Versions; records by name. */
+  /** Versions; records by name; the last change of each name. */
   public List<String> apiKeys() {
-    return List.of(shared + "meta", shared + "keys");
+    return List.of(shared + "meta", shared + "keys", shared + "keys:changes");
   }
 
-  public String secret() {
-    return shared + "secret";
+  /** The hash secret; when it was made. */
+  public List<String> secret() {
+    return List.of(shared + "secret", shared + "secret:since");
   }
 
   public String traffic() {

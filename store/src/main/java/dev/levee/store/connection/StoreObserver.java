@@ -4,6 +4,13 @@ package dev.levee.store.connection;
 public interface StoreObserver {
   StoreObserver NONE = new StoreObserver() {};
 
+  /** What Redis can lose, apart from usage. */
+  enum Loss {
+    DECISIONS,
+    KEYS,
+    SECRET
+  }
+
   /** Redis answered a call that carried this many operations on usage. */
   default void called(long nanos, int checks) {}
 
@@ -12,6 +19,9 @@ public interface StoreObserver {
 
   /** An outage started or ended. */
   default void degraded(boolean degraded) {}
+
+  /** Redis was found to have lost something. This process writes back what it knows of it. */
+  default void lost(Loss what) {}
 
   /** A request met {@code on_failure} in place of Redis. */
   default void checkedLocally() {}

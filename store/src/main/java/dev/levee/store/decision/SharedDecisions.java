@@ -10,6 +10,7 @@ import dev.levee.store.connection.KeyLayout;
 import dev.levee.store.connection.LuaScript;
 import dev.levee.store.connection.SingleFlight;
 import dev.levee.store.connection.StoreContext;
+import dev.levee.store.connection.StoreObserver;
 import io.vertx.core.Future;
 import io.vertx.redis.client.Response;
 import java.time.Duration;
@@ -17,6 +18,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
@@ -26,7 +28,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * The decisions in Redis, and this process's copy of them, for any thread. The copy only ever
- * merges what it reads, so an outage or a wipe takes no known block away.
+ * merges what it reads, so an outage or a loss takes no known block away. What Redis loses is
+ * written back from the copy.
  */
 public final class SharedDecisions implements Decisions {
   private static final Logger LOG = LoggerFactory.getLogger(SharedDecisions.class);
@@ -39,12 +42,15 @@ public final class SharedDecisions implements Decisions {
 
   private final ControlConnections control;
   private final KeyLayout layout;
+  private final StoreObserver observer;
   private final int maxDecisions;
   private final DecisionTable table;
   private final LuaScript readScript;
   private final LuaScript writeScript;
   private final SingleFlight reads = new SingleFlight(this::readChanges);
   private final SingleFlight sends = new SingleFlight(this::sendUnsent);
+  private final SingleFlight writeBacks = new SingleFlight(this::writeBack);
+  private final LostDecisions lostDecisions = new LostDecisions();
   private final List<Runnable> wipeListeners = new CopyOnWriteArrayList<>();
 
   /** Made here and not yet in Redis. When there are too many, the oldest stay on this pod. */
@@ -53,6 +59,7 @@ public final class SharedDecisions implements Decisions {
   private final String nonce = KeyedHash.randomSecret();
   private long offers;
   private @Nullable String epoch;
+  private long bookmark;
   private long latestVersion;
   private long readVersion;
   private int connection;
@@ -61,9 +68,10 @@ public final class SharedDecisions implements Decisions {
     this.control = control;
     this.maxDecisions = maxDecisions;
     layout = context.layout();
+    observer = context.observer();
     table = new DecisionTable(context.time().clock(), maxDecisions);
-    readScript = context.script("decision/read");
-    writeScript = context.script("decision/write");
+    readScript = context.script("decision/records", "decision/read");
+    writeScript = context.script("decision/records", "decision/write");
     control.onHint("decisions", this::tend);
   }
 
@@ -158,19 +166,51 @@ public final class SharedDecisions implements Decisions {
 
   /** Only on the loop. */
   public Future<?> tend() {
-    return Future.join(sends.run(), reads.run());
+    return Future.join(sends.run(), reads.run().compose(ignored -> writeBacks.run()));
   }
 
   private Future<Boolean> write(List<TargetRecord> records) {
-    List<Object> arguments =
-        new ArrayList<>(List.of(layout.channel(), maxDecisions, LIFT_MEMORY_MILLIS));
+    List<Object> arguments = arguments(maxDecisions);
     for (TargetRecord record : records) {
       arguments.add(record.field());
       arguments.add(record.json());
     }
     return control
         .call(writeScript, layout.decisions(), arguments)
-        .map(changed -> changed.toLong() > 0);
+        .map(
+            reply -> {
+              if (reply.get(1).toLong() != 0) {
+                bookmark = reply.get(1).toLong();
+              }
+              return reply.get(0).toLong() > 0;
+            });
+  }
+
+  /** The arguments of {@code records.lua}, followed by a script's own. */
+  private List<Object> arguments(Object... own) {
+    List<Object> arguments =
+        new ArrayList<>(
+            List.of(layout.channel(), LIFT_MEMORY_MILLIS, "process:" + nonce, bookmark));
+    arguments.addAll(List.of(own));
+    return arguments;
+  }
+
+  /** Reads after each page, to skip what other processes have written back meanwhile. */
+  private Future<Void> writeBack() {
+    List<TargetRecord> page = lostDecisions.next(WRITE_PAGE);
+    if (page.isEmpty()) {
+      return Future.succeededFuture();
+    }
+    String epochBefore = epoch;
+    return write(page)
+        .compose(
+            ignored -> {
+              if (Objects.equals(epoch, epochBefore)) {
+                page.forEach(lostDecisions::found);
+              }
+              return reads.run();
+            })
+        .compose(ignored -> control.loop().submit(this::writeBack));
   }
 
   private Future<Void> sendUnsent() {
@@ -196,7 +236,10 @@ public final class SharedDecisions implements Decisions {
       readVersion = Math.max(0, readVersion - REREAD_VERSIONS);
     }
     return control
-        .call(readScript, layout.decisions(), List.of(readVersion, READ_PAGE, nonce + offers++))
+        .call(
+            readScript,
+            layout.decisions(),
+            arguments(readVersion, READ_PAGE, Objects.toString(epoch, ""), nonce + offers++))
         .compose(
             page ->
                 merge(page) ? Future.succeededFuture() : control.loop().submit(this::readChanges));
@@ -206,18 +249,26 @@ public final class SharedDecisions implements Decisions {
   private boolean merge(Response page) {
     long latest = Long.parseLong(page.get(1).toString());
     boolean lost =
-        epoch != null && (!epoch.equals(page.get(0).toString()) || latest < latestVersion);
+        page.get(4).toLong() == 1
+            || (epoch != null && (!epoch.equals(page.get(0).toString()) || latest < latestVersion));
     epoch = page.get(0).toString();
     latestVersion = latest;
+    bookmark = page.get(3).toLong();
     if (lost) {
-      LOG.warn("Redis has lost its decisions, or some of them; those known here stay in force");
+      LOG.warn(
+          "Redis has lost its decisions, or some of them: it was emptied, evicted them, or went"
+              + " back to an older state. Those known here stay in force and are written back");
+      observer.lost(StoreObserver.Loss.DECISIONS);
+      lostDecisions.suspect(table);
       readVersion = 0;
       wipeListeners.forEach(control.loop()::later);
       return false;
     }
-    for (int i = 3; i < page.size(); i += 2) {
+    for (int i = 5; i < page.size(); i += 2) {
       try {
-        TargetRecord.read(page.get(i).toString(), page.get(i + 1).toString()).applyTo(table);
+        TargetRecord record = TargetRecord.read(page.get(i).toString(), page.get(i + 1).toString());
+        record.applyTo(table);
+        lostDecisions.found(record);
       } catch (RuntimeException e) {
         LOG.warn("Skipped a decision in Redis that Levee did not write");
       }

@@ -38,7 +38,8 @@ public final class KeyRecord {
         .encode();
   }
 
-  static ApiKey read(String name, String json) {
+  /** Throws a {@link RuntimeException} if Levee did not write the record. */
+  public static ApiKey read(String name, String json) {
     JsonObject key = new JsonObject(json);
     JsonArray overrides = key.getJsonArray("overrides");
     return new ApiKey(

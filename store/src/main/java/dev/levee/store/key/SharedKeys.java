@@ -2,50 +2,55 @@ package dev.levee.store.key;
 
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.ApiKeyLookup;
-import dev.levee.core.client.KeyedHash;
 import dev.levee.store.connection.ControlConnections;
-import dev.levee.store.connection.KeyLayout;
 import dev.levee.store.connection.LuaScript;
 import dev.levee.store.connection.SingleFlight;
 import dev.levee.store.connection.StoreContext;
+import dev.levee.store.connection.StoreObserver;
+import dev.levee.store.connection.StoreUnavailable;
 import io.vertx.core.Future;
-import io.vertx.redis.client.Response;
-import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.HashMap;
+import java.util.Collection;
 import java.util.List;
-import java.util.Map;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The API keys that were added at run time, and this process's copy of them, for any thread. */
+/**
+ * The API keys that were added at run time, and this process's copy of them, for any thread. The
+ * copy only ever moves forward, and whatever Redis lacks of it is written back. So a revoked key
+ * stays revoked when Redis is emptied, evicts the keys, or returns to an older state.
+ */
 public final class SharedKeys implements ApiKeyLookup {
   private static final Logger LOG = LoggerFactory.getLogger(SharedKeys.class);
   private static final int MAX_KEYS = 100_000;
 
+  /** How often a change is tried while other processes write first. */
+  private static final int MAX_TRIES = 20;
+
   private final ControlConnections control;
-  private final KeyLayout layout;
+  private final StoreContext context;
   private final LuaScript readScript;
   private final LuaScript writeScript;
-  private final LuaScript restoreScript;
-  private final SingleFlight reads = new SingleFlight(() -> read("0", null, new HashMap<>()));
-
-  private volatile Map<String, ApiKey> bySha256 = Map.of();
-  private String version = "";
+  private final SingleFlight syncs = new SingleFlight(() -> inTurn(this::sync));
+  private volatile KeyTable table = KeyTable.EMPTY;
+  private StoredKeys stored = new StoredKeys("", "");
+  private String signature = "";
+  private StoredKeys.Repair repair = StoredKeys.Repair.NONE;
+  private Future<?> lastTurn = Future.succeededFuture();
 
   public SharedKeys(ControlConnections control, StoreContext context) {
     this.control = control;
-    layout = context.layout();
+    this.context = context;
     readScript = context.script("key/read");
     writeScript = context.script("key/write");
-    restoreScript = context.script("key/restore");
     control.onHint("keys", this::tend);
   }
 
   @Override
   public @Nullable ApiKey bySha256(String sha256) {
-    return bySha256.get(sha256);
+    return table.bySha256(sha256);
   }
 
   /**
@@ -53,106 +58,178 @@ public final class SharedKeys implements ApiKeyLookup {
    * another name has its digest, or there are too many.
    */
   public Future<Void> put(ApiKey key) {
-    return refresh()
-        .compose(
-            ignored -> {
-              ApiKey twin = bySha256.get(key.sha256());
-              if (twin != null && !twin.name().equals(key.name())) {
-                throw new IllegalArgumentException(
-                    "this key is already known as '" + twin.name() + "'; remove that first");
-              }
-              return write(key.name(), KeyRecord.json(key));
-            })
-        .mapEmpty();
+    return control.loop().submit(() -> inTurn(() -> change(key.name(), key, MAX_TRIES))).mapEmpty();
   }
 
-  /** Tells whether there was a key of this name. */
+  /** Revokes a key, and tells whether there was one of this name. */
   public Future<Boolean> remove(String name) {
-    return refresh().compose(ignored -> write(name, ""));
+    return control.loop().submit(() -> inTurn(() -> change(name, null, MAX_TRIES)));
   }
 
   /** By name. */
   public Future<List<ApiKey>> list() {
-    return refresh()
-        .map(
-            ignored ->
-                bySha256.values().stream().sorted(Comparator.comparing(ApiKey::name)).toList());
+    return control.loop().submit(syncs::run).map(ignored -> table.keys());
   }
 
-  /** Only on the loop. */
-  public Future<Void> tend() {
-    return reads.run();
-  }
-
-  private Future<Void> refresh() {
-    return control.loop().submit(reads::run);
-  }
-
-  private Future<Boolean> write(String name, String record) {
-    List<?> arguments = List.of(layout.channel(), MAX_KEYS, KeyedHash.randomSecret(), name, record);
-    return control
-        .loop()
-        .submit(() -> control.call(writeScript, layout.apiKeys(), arguments))
-        .compose(
-            done -> {
-              if (done.toLong() < 0) {
-                throw new IllegalArgumentException(
-                    "there are already " + MAX_KEYS + " keys; remove some first");
-              }
-              return refresh().otherwiseEmpty().map(done.toLong() > 0);
-            });
+  /** The last change of each name in the copy, revocations included. */
+  public Collection<KeyChange> changes() {
+    return table.changes();
   }
 
   /**
-   * @param first the version at the first page; a change during the scan is then read next time
+   * Merges changes that were recorded outside Redis. Succeeds when the copy has them, whether or
+   * not Redis is reachable.
    */
-  private Future<Void> read(String cursor, @Nullable String first, Map<String, ApiKey> found) {
+  public Future<Void> restore(Collection<KeyChange> recorded) {
     return control
-        .call(readScript, layout.apiKeys(), List.of(version, cursor))
-        .compose(
-            reply -> {
-              String current = reply.get(0).toString();
-              if (reply.size() == 1) {
-                if (!current.equals(version) && !bySha256.isEmpty()) {
-                  return restore().compose(ignored -> read("0", null, new HashMap<>()));
-                }
-                version = current;
-                return Future.succeededFuture();
+        .loop()
+        .submit(
+            () -> {
+              KeyTable merged = table.with(recorded);
+              if (merged != table) {
+                table = merged;
+                repair = stored.repair(table);
+                tend();
               }
-              collect(reply.get(2), found);
-              String started = first == null ? current : first;
-              if (!reply.get(1).toString().equals("0")) {
-                return read(reply.get(1).toString(), started, found);
-              }
-              bySha256 = found;
-              version = started;
               return Future.succeededFuture();
             });
   }
 
-  private Future<Response> restore() {
-    List<String> arguments = new ArrayList<>(List.of(layout.channel(), KeyedHash.randomSecret()));
-    bySha256.values().forEach(key -> arguments.addAll(List.of(key.name(), KeyRecord.json(key))));
-    return control
-        .call(restoreScript, layout.apiKeys(), arguments)
-        .onSuccess(
-            taken -> {
-              if (taken.toLong() == 1) {
-                LOG.warn(
-                    "Redis had lost the API keys that were added at run time; put back {} from memory",
-                    bySha256.size());
+  /** Only on the loop. */
+  public Future<Void> tend() {
+    return syncs.run();
+  }
+
+  /** One task at a time, or this process's writes would keep overtaking each other. */
+  private <T> Future<T> inTurn(Supplier<Future<T>> task) {
+    Future<T> turn = lastTurn.transform(ignored -> control.loop().submit(task));
+    lastTurn = turn;
+    return turn;
+  }
+
+  /** A repair that fails, or that another process overtakes, is tried again at the next sync. */
+  private Future<Void> sync() {
+    return read()
+        .compose(
+            ignored ->
+                repair.equals(StoredKeys.Repair.NONE) && !stored.lacksOwnVersion()
+                    ? Future.succeededFuture()
+                    : write(Stream.empty()).compose(written -> read()).otherwiseEmpty());
+  }
+
+  /** Tells whether anything was to be changed. A null key is a revocation. */
+  private Future<Boolean> change(String name, @Nullable ApiKey key, int tries) {
+    if (tries == 0) {
+      return Future.failedFuture(
+          new StoreUnavailable("other processes keep changing the API keys; try again", false));
+    }
+    return read()
+        .compose(
+            ignored -> {
+              if (key != null) {
+                checkRoom(key);
+              } else if (!table.hasKey(name)) {
+                return Future.succeededFuture(false);
               }
+              KeyChange change = new KeyChange(name, nextStamp(name), key);
+              return write(StoredKeys.arguments(change))
+                  .compose(
+                      written -> {
+                        if (!written) {
+                          return change(name, key, tries - 1);
+                        }
+                        table = table.with(List.of(change));
+                        return Future.succeededFuture(true);
+                      });
             });
   }
 
-  private static void collect(Response page, Map<String, ApiKey> found) {
-    for (int i = 0; i < page.size(); i += 2) {
-      try {
-        ApiKey key = KeyRecord.read(page.get(i).toString(), page.get(i + 1).toString());
-        found.put(key.sha256(), key);
-      } catch (RuntimeException e) {
-        LOG.warn("Skipped an API key in Redis that Levee did not write");
-      }
+  private void checkRoom(ApiKey key) {
+    ApiKey twin = table.bySha256(key.sha256());
+    if (twin != null && !twin.name().equals(key.name())) {
+      throw new IllegalArgumentException(
+          "this key is already known as '" + twin.name() + "'; remove that first");
     }
+    if (table.keyCount() >= MAX_KEYS && !table.hasKey(key.name())) {
+      throw new IllegalArgumentException(
+          "there are already " + MAX_KEYS + " keys; remove some first");
+    }
+  }
+
+  private long nextStamp(String name) {
+    KeyChange last = table.last(name);
+    return Math.max(context.time().clock().millis(), last == null ? 0 : last.stamp() + 1);
+  }
+
+  /** Writes the repair and then a change. Tells whether Redis was still as it had been read. */
+  private Future<Boolean> write(Stream<String> change) {
+    StoredKeys.Repair sent = repair;
+    Stream<String> head =
+        Stream.of(context.layout().channel(), stored.version, StoredKeys.newVersion());
+    List<String> arguments = Stream.concat(head, Stream.concat(sent.arguments(), change)).toList();
+    return control
+        .call(writeScript, context.layout().apiKeys(), arguments)
+        .map(
+            done -> {
+              boolean written = done.toLong() == 1;
+              if (written) {
+                // Read all again, even if Redis should return to exactly the state of before.
+                signature = "";
+                report(sent);
+              }
+              return written;
+            });
+  }
+
+  private void report(StoredKeys.Repair made) {
+    if (made.lost().isEmpty() && made.unknown().isEmpty()) {
+      return;
+    }
+    long revocations = made.lost().stream().filter(KeyChange::revoked).count();
+    LOG.atWarn()
+        .addKeyValue("keys_put_back", made.lost().size() - revocations)
+        .addKeyValue("revocations_put_back", revocations)
+        .addKeyValue("keys_unknown_here", made.unknown().size())
+        .log("Redis had lost the API keys that were added at run time, or changes to them");
+    context.observer().lost(StoreObserver.Loss.KEYS);
+  }
+
+  /** Merges what Redis has into the copy, and works out what it lacks. */
+  private Future<Void> read() {
+    return scan(null, "keys", "0");
+  }
+
+  private Future<Void> scan(@Nullable StoredKeys started, String hash, String cursor) {
+    List<String> arguments = List.of(started == null ? signature : "", hash, cursor);
+    return control
+        .call(readScript, context.layout().apiKeys(), arguments)
+        .compose(
+            page -> {
+              if (page.size() == 1) {
+                return Future.succeededFuture();
+              }
+              String version = page.get(1).toString();
+              StoredKeys found =
+                  started != null ? started : new StoredKeys(page.get(0).toString(), version);
+              for (int i = 3; i < page.size(); i += 3) {
+                found.add(
+                    version,
+                    page.get(i).toString(),
+                    page.get(i + 1).toString(),
+                    page.get(i + 2).toString());
+              }
+              String next = page.get(2).toString();
+              if (!next.equals("0")) {
+                return scan(found, hash, next);
+              }
+              if (hash.equals("keys")) {
+                return scan(found, "changes", "0");
+              }
+              stored = found;
+              signature = found.signature;
+              table = table.with(found.changes());
+              repair = found.repair(table);
+              return Future.succeededFuture();
+            });
   }
 }

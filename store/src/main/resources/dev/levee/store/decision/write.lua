@@ -2,12 +2,9 @@
 -- A record is {lifted = moment, decisions = {[scenario and factor] = decision}}. Its numbers are
 -- text, because cjson keeps only 14 digits.
 --
--- KEYS     as KeyLayout.decisions lists them
--- ARGV     the channel, the cap, how long a lift is remembered, then pairs of a target and a
---          record to merge
--- Returns  how many records changed
-local meta, records, changes, automatic, kept = unpack(KEYS)
-local channel, cap, lift_millis = ARGV[1], tonumber(ARGV[2]), tonumber(ARGV[3])
+-- ARGV     those of records.lua, the cap, then pairs of a target and a record to merge
+-- Returns  how many records changed, and the caller's new bookmark or 0
+local cap = tonumber(ARGV[5])
 local SWEPT = 200
 
 local function merge(record, news)
@@ -37,21 +34,6 @@ local function merge(record, news)
   return changed
 end
 
--- When a record can be forgotten, and in which of the two queues it waits for that.
-local function ending(target, record)
-  local ends, queue = tonumber(record.keep or 0), automatic
-  if record.lifted then
-    ends, queue = math.max(ends, record.lifted + lift_millis), kept
-  end
-  for _, decision in pairs(record.decisions) do
-    ends = math.max(ends, tonumber(decision.ends))
-    if decision.scenario == 'manual' or string.sub(target, 1, 8) == 'tighten:' then
-      queue = kept
-    end
-  end
-  return ends, queue
-end
-
 local function drop(queue, targets)
   if #targets > 0 then
     redis.call('HDEL', records, unpack(targets))
@@ -63,7 +45,7 @@ end
 -- Versions follow the clock, so that one that was lost in a failover is not given out again.
 local version = math.max(tonumber(redis.call('HGET', meta, 'version') or 0), now * 1000)
 local changed = 0
-for i = 4, #ARGV, 2 do
+for i = 6, #ARGV, 2 do
   local target = ARGV[i]
   local record = cjson.decode(redis.call('HGET', records, target) or '{"decisions":{}}')
   if merge(record, cjson.decode(ARGV[i + 1])) then
@@ -76,7 +58,7 @@ for i = 4, #ARGV, 2 do
   end
 end
 if changed == 0 then
-  return 0
+  return { 0, 0 }
 end
 redis.call('HSET', meta, 'version', string.format('%d', version))
 
@@ -90,4 +72,10 @@ for _, queue in ipairs({ automatic, kept }) do
   end
 end
 redis.pcall('PUBLISH', channel, 'decisions')
-return changed
+
+-- A bookmark that shows a loss stays as it is, for the next read to find.
+if remembered == 0 or bookmark < remembered then
+  return { changed, 0 }
+end
+move_bookmark()
+return { changed, bookmark }

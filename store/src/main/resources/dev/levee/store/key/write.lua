@@ -1,18 +1,31 @@
--- Puts or removes one API key.
+-- Puts and removes API keys, unless someone else has written since the caller read them.
 --
 -- KEYS     as KeyLayout.apiKeys lists them
--- ARGV     the channel, the cap, a new version, the key's name, and its record or '' to remove it
--- Returns  1 if done, 0 if there was no such key to remove, -1 if the cap is reached
-local meta, keys = unpack(KEYS)
-local channel, cap, version, name, record = unpack(ARGV)
-local done = 1
-if record == '' then
-  done = redis.call('HDEL', keys, name)
-elseif redis.call('HLEN', keys) >= tonumber(cap) and redis.call('HEXISTS', keys, name) == 0 then
-  return -1
-else
-  redis.call('HSET', keys, name, record)
+-- ARGV     the channel, the version that was read, a new version, then for each name the name, its
+--          record and its last change; '' removes either
+-- Returns  1 if done, 0 if the version has changed
+local meta, keys, changes = unpack(KEYS)
+if (redis.call('HGET', meta, 'keys') or '') ~= ARGV[2] then
+  return 0
 end
-redis.call('HSET', meta, 'keys', version)
-redis.pcall('PUBLISH', channel, 'keys')
-return done
+
+-- Removals come first, so that a key can be revoked in a full Redis.
+for i = 4, #ARGV, 3 do
+  if ARGV[i + 1] == '' then
+    redis.call('HDEL', keys, ARGV[i])
+  end
+end
+for i = 4, #ARGV, 3 do
+  local name, record, change = ARGV[i], ARGV[i + 1], ARGV[i + 2]
+  if record ~= '' then
+    redis.call('HSET', keys, name, record)
+  end
+  if change == '' then
+    redis.call('HDEL', changes, name)
+  else
+    redis.call('HSET', changes, name, change)
+  end
+end
+redis.call('HSET', meta, 'keys', ARGV[3])
+redis.pcall('PUBLISH', ARGV[1], 'keys')
+return 1
