@@ -199,6 +199,18 @@ abstract class LimitStoreContract {
   }
 
   @Test
+  void aYearKeepsItsUsageUntilItEnds() {
+    time.set(Instant.parse("2028-01-01T00:00:00Z").toEpochMilli());
+    Charge charge = charge(new Algorithm.Calendar(Algorithm.Period.YEAR, ZoneId.of("UTC"), 1), 2);
+
+    assertThat(limits.admitted(3, charge)).isEqualTo(2);
+    time.advance(365 * 24 * HOUR);
+    assertThat(limits.take(charge).waitMillis()).as("a leap year").isEqualTo(24 * HOUR);
+    time.advance(24 * HOUR);
+    assertThat(limits.admitted(3, charge)).isEqualTo(2);
+  }
+
+  @Test
   void aPartialRefillSurvivesEveryCall() {
     Charge charge = charge(new Algorithm.TokenBucket(30_000), 10);
     limits.admitted(10, charge);

@@ -11,12 +11,15 @@ public sealed interface Algorithm {
   record Fixed(long windowMillis, boolean aligned) implements Algorithm {}
 
   /**
-   * A day, week or month of the calendar.
+   * A day, week, month or year of the calendar.
    *
-   * @param resetDay the day of the month (1 to 31, or a shorter month's last) or of the week (1 is
-   *     Monday) that the period starts on
+   * @param resetDay the day of the month (1 to 31, or a shorter month's last), of the week (1 is
+   *     Monday) or of a year without a leap day (1 to 365) that the period starts on
    */
-  record Calendar(Period period, ZoneId zone, int resetDay) implements Algorithm {}
+  record Calendar(Period period, ZoneId zone, int resetDay) implements Algorithm {
+    /** A year without a leap day, in which the reset day of a yearly quota is counted. */
+    public static final int COMMON_YEAR = 2001;
+  }
 
   /**
    * Holds {@link Charge#capacity} tokens and regains {@link Charge#amount} evenly over each period.
@@ -39,6 +42,7 @@ public sealed interface Algorithm {
   enum Period {
     DAY,
     WEEK,
-    MONTH
+    MONTH,
+    YEAR
   }
 }

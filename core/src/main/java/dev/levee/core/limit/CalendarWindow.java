@@ -5,7 +5,7 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.YearMonth;
 
-/** One day, week or month of a calendar quota: from its start, up to but without its end. */
+/** One day, week, month or year of a calendar quota: from its start, up to but without its end. */
 public record CalendarWindow(long startMillis, long endMillis) {
 
   /** The window that holds this moment. */
@@ -23,7 +23,7 @@ public record CalendarWindow(long startMillis, long endMillis) {
     return endMillis - startMillis;
   }
 
-  /** When a period starts in the day, week or month that is {@code step} of them from today's. */
+  /** When a period starts in the calendar's period that is {@code step} of them from today's. */
   private static long start(Algorithm.Calendar calendar, LocalDate today, int step) {
     LocalDate first =
         switch (calendar.period()) {
@@ -33,6 +33,9 @@ public record CalendarWindow(long startMillis, long endMillis) {
             YearMonth month = YearMonth.from(today).plusMonths(step);
             yield month.atDay(Math.min(calendar.resetDay(), month.lengthOfMonth()));
           }
+          case YEAR ->
+              LocalDate.ofYearDay(Algorithm.Calendar.COMMON_YEAR, calendar.resetDay())
+                  .withYear(today.getYear() + step);
         };
     return first.atStartOfDay(calendar.zone()).toInstant().toEpochMilli();
   }

@@ -6,11 +6,14 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 
 /** Ranges from the config, and from files and URLs that the host reads and reads again. */
 public final class AddressList {
   /** A file or URL of ranges. */
   public record Source(URI location, long refreshMillis) {}
+
+  private static final Pattern JSON = Pattern.compile("[\\s\\[]*[{\\[]\\s*\"");
 
   private final List<AddressRange> written;
   private final List<Source> sources;
@@ -25,11 +28,13 @@ public final class AddressList {
 
   /**
    * Finds the ranges in a list of any usual shape: one a line, comma-separated, or strings in JSON.
-   * A {@code #} or {@code ;} starts a comment.
+   * A {@code #} or {@code ;} starts a comment, except in JSON.
    */
   public static List<AddressRange> scan(byte[] content) {
     List<AddressRange> ranges = new ArrayList<>();
-    String text = Encodings.decode(content).replace("\\/", "/").replaceAll("[#;].*", "");
+    String whole = Encodings.decode(content).replace("\\/", "/");
+    // JSON may be one line, and a # in one of its strings would hide the rest.
+    String text = JSON.matcher(whole).lookingAt() ? whole : whole.replaceAll("[#;].*", "");
     for (String word : text.split("[\\s,\"'\\[\\]{}]+", -1)) {
       AddressRange range = AddressRange.parse(word);
       if (range != null) {

@@ -22,7 +22,20 @@ public final class AddressListReader {
             (item.isMap() || item.text().contains("://"))
                 ? sources.add(source(item))
                 : ranges.addAll(written(item)));
-    return new AddressList(ranges, sources);
+    AddressList list = new AddressList(ranges, sources);
+    if (!sources.isEmpty()) {
+      node.shared(Fetched.class, Fetched::new).lists.add(list);
+    }
+    return list;
+  }
+
+  /** The lists with files or URLs that have been read from this value's config so far. */
+  public static List<AddressList> fetched(Node node) {
+    return List.copyOf(node.shared(Fetched.class, Fetched::new).lists);
+  }
+
+  private static final class Fetched {
+    final List<AddressList> lists = new ArrayList<>();
   }
 
   /** Reads ranges that are written out. The word {@code private} stands for all internal ones. */

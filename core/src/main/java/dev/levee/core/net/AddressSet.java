@@ -4,13 +4,16 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
-/** An immutable set of ranges, searched by halves. */
+/** An immutable set of ranges. */
 public final class AddressSet {
+  private static final Comparator<AddressRange> BY_START =
+      Comparator.comparing(AddressRange::first);
+
   public static final AddressSet EMPTY = new AddressSet(List.of());
 
   /** Loopback, unspecified, link-local, RFC 1918, unique local and carrier-grade NAT. */
@@ -29,10 +32,12 @@ public final class AddressSet {
           "100.64.0.0/10");
 
   private final List<AddressRange> ranges;
+  private final RangeSearch v4;
+  private final RangeSearch v6;
 
   public AddressSet(Collection<AddressRange> members) {
     List<AddressRange> sorted = new ArrayList<>(members);
-    sorted.sort(Comparator.comparing(AddressRange::first).thenComparingInt(AddressRange::bits));
+    sorted.sort(BY_START.thenComparingInt(AddressRange::bits));
     // CIDR ranges either nest or are disjoint, so dropping the nested ones leaves no overlap.
     List<AddressRange> disjoint = new ArrayList<>();
     for (AddressRange range : sorted) {
@@ -41,6 +46,8 @@ public final class AddressSet {
       }
     }
     ranges = List.copyOf(disjoint);
+    v4 = new RangeSearch(ranges, true);
+    v6 = new RangeSearch(ranges, false);
   }
 
   /** For ranges that are known to be well formed. */
@@ -54,26 +61,13 @@ public final class AddressSet {
   }
 
   public boolean contains(Address address) {
-    AddressRange before = startingAtOrBefore(address);
-    return before != null && before.contains(address);
+    return (address.isV4() ? v4 : v6).contains(address);
   }
 
   public boolean overlaps(AddressRange range) {
-    AddressRange before = startingAtOrBefore(range.last());
-    return before != null && before.last().compareTo(range.first()) >= 0;
-  }
-
-  private @Nullable AddressRange startingAtOrBefore(Address address) {
-    int from = 0;
-    int to = ranges.size();
-    while (from < to) {
-      int middle = (from + to) >>> 1;
-      if (ranges.get(middle).first().compareTo(address) <= 0) {
-        from = middle + 1;
-      } else {
-        to = middle;
-      }
-    }
-    return from == 0 ? null : ranges.get(from - 1);
+    int found = Collections.binarySearch(ranges, range, BY_START);
+    int next = found >= 0 ? found : -found - 1;
+    return contains(range.first())
+        || (next < ranges.size() && range.contains(ranges.get(next).first()));
   }
 }

@@ -38,7 +38,9 @@ enum HeaderStyle {
           7 * Units.DAY,
           "Week",
           30 * Units.DAY,
-          "Month");
+          "Month",
+          365 * Units.DAY,
+          "Year");
 
   /** Takes one standing or more, the nearest to exhaustion first. */
   void write(List<LimitStatus> standings, BiConsumer<String, String> out) {

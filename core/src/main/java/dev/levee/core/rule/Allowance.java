@@ -10,7 +10,7 @@ import dev.levee.core.yaml.Keywords;
  * What a limit allows one class of client.
  *
  * @param capacity the most that can be used at once
- * @param windowMillis 30 days for a calendar month, and 0 for a concurrency limit
+ * @param windowMillis 30 days for a calendar month, 365 for a year, and 0 for a concurrency limit
  * @param leaky whether requests leave one at a time
  */
 public record Allowance(

@@ -11,6 +11,8 @@ import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import java.time.DateTimeException;
 import java.time.DayOfWeek;
+import java.time.LocalDate;
+import java.time.Month;
 import java.time.ZoneId;
 import java.time.ZoneOffset;
 import java.util.HashMap;
@@ -31,7 +33,9 @@ final class AllowancesReader {
           "week",
           Algorithm.Period.WEEK,
           "month",
-          Algorithm.Period.MONTH);
+          Algorithm.Period.MONTH,
+          "year",
+          Algorithm.Period.YEAR);
 
   /** The values of {@code algorithm}. */
   enum Method {
@@ -117,7 +121,11 @@ final class AllowancesReader {
     long windowMillis =
         concurrent
             ? 0
-            : period == Algorithm.Period.MONTH ? 30 * Units.DAY : where.check(() -> rate.millis());
+            : period == Algorithm.Period.MONTH
+                ? 30 * Units.DAY
+                : period == Algorithm.Period.YEAR
+                    ? 365 * Units.DAY
+                    : where.check(() -> rate.millis());
     Algorithm window =
         concurrent
             ? new Algorithm.Concurrent()
@@ -188,7 +196,25 @@ final class AllowancesReader {
               ? node.integer(1, 7)
               : node.choice(DayOfWeek.class).getValue();
       case MONTH -> node.integer(1, 31);
+      case YEAR -> dayOfYear(node);
     };
+  }
+
+  /** The month is written as a word, because 04-01 could be April or January. */
+  private static int dayOfYear(Node node) {
+    String text = node.text().toUpperCase(Locale.ROOT);
+    String name = text.replaceFirst("^[0-9]{1,2}\\s+|\\s+[0-9]{1,2}$", "");
+    String digits = text.replace(name, "").strip();
+    int day = digits.matches("[0-9]{1,2}") ? Integer.parseInt(digits) : 1;
+    for (Month month : Month.values()) {
+      if (name.length() >= 3
+          && month.name().startsWith(name)
+          && day >= 1
+          && day <= month.minLength()) {
+        return LocalDate.of(Algorithm.Calendar.COMMON_YEAR, month, day).getDayOfYear();
+      }
+    }
+    throw node.mistake("'" + node.text() + "' is not a day of every year; write it like April 1");
   }
 
   private static ZoneId zone(Node node) {

@@ -150,7 +150,7 @@ final class LimitReader {
       if (amount.length == 2 && SubjectPart.begins(amount[1])) {
         throw node.mistake("'" + node.text() + "' has no window; write it like 100/1m per ip");
       }
-      return shorthand.group(1).matches("(?i).*[/\\s]month")
+      return shorthand.group(1).matches("(?i).*[/\\s](?:month|year)")
           ? RefusalCode.QUOTA_EXCEEDED
           : RefusalCode.RATE_LIMIT_EXCEEDED;
     }

@@ -100,6 +100,9 @@ public final class Units {
       case "mo", "month", "months" ->
           throw new IllegalArgumentException(
               "months differ in length; write 30d, or use 'quota: N/month' for the calendar");
+      case "y", "yr", "year", "years" ->
+          throw new IllegalArgumentException(
+              "years differ in length; write 365d, or use 'quota: N/year' for the calendar");
       default ->
           throw new IllegalArgumentException(
               "'" + text + "' is not a duration; its unit must be ms, s, m, h, d or w");

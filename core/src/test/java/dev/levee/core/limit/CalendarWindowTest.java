@@ -25,6 +25,8 @@ class CalendarWindowTest {
           a day of 25 hours,        DAY, 1, Europe/Berlin, 2027-10-31T22:30Z, 2027-10-31T00:00+02:00, 2027-11-01T00:00+01:00
           a day without a midnight, DAY, 1, America/Sao_Paulo, 2018-11-04T12:00Z, 2018-11-04T01:00-02:00, 2018-11-05T00:00-02:00
           a date that comes twice,  DAY, 1, America/St_Johns, 2010-11-07T03:00Z, 2010-11-07T00:00-02:30, 2010-11-08T00:00-03:30
+          a year,                   YEAR, 1, Asia/Tokyo, 2027-12-31T15:00Z, 2028-01-01T00:00+09:00, 2029-01-01T00:00+09:00
+          a year from April 1,      YEAR, 91, UTC, 2028-03-31T12:00Z, 2027-04-01T00:00Z, 2028-04-01T00:00Z
           a week from Monday,       WEEK, 1, UTC, 2026-12-27T23:59Z, 2026-12-21T00:00Z, 2026-12-28T00:00Z
           a week from Sunday,       WEEK, 7, UTC, 2026-12-21T10:00Z, 2026-12-20T00:00Z, 2026-12-27T00:00Z
           """)
