@@ -1,5 +1,5 @@
 -- wrk script: takes the clients 10.0.0.0 and up in turn, and the paths /items/0 and up.
-local clients, paths, sent
+local clients, paths, sent, headers
 local format, floor = string.format, math.floor
 
 -- wrk shares its core with the app and Redis, so it writes each usual request only once.
@@ -7,11 +7,12 @@ local written, MOST_KEPT = {}, 10000
 
 function init(args)
   clients, paths, sent = tonumber(args[1]), tonumber(args[2]), tonumber(args[3])
+  headers = args[4] or ""
 end
 
 local function write(client)
-  return format("GET /items/%d HTTP/1.1\r\nHost: bench\r\nX-Forwarded-For: 10.%d.%d.%d\r\n\r\n",
-    client % paths, floor(client / 65536), floor(client / 256) % 256, client % 256)
+  return format("GET /items/%d HTTP/1.1\r\nHost: bench\r\nX-Forwarded-For: 10.%d.%d.%d\r\n%s\r\n",
+    client % paths, floor(client / 65536), floor(client / 256) % 256, client % 256, headers)
 end
 
 function request()

@@ -19,13 +19,13 @@ Round = collections.namedtuple("Round", "requests per_second cpu_micros redis_mi
 _sent = collections.Counter()
 
 
-def saturate(lab, proxy, seconds, clients=CLIENTS, paths=1, refused=False):
+def saturate(lab, proxy, seconds, clients=CLIENTS, paths=1, refused=False, headers=()):
     """Runs wrk. Fails unless every request is admitted, or with `refused` nearly none."""
     redis = getattr(proxy, "redis", None) or lab.redis
     calls = redis.script_calls()
     cpu, redis_cpu = proxy.cpu_seconds(), redis.cpu_seconds()
     command = [tool("wrk"), "-t1", f"-c{CONNECTIONS}", f"-d{seconds}", "--timeout", "10", "-s", BENCH / "harness/clients.lua"]
-    command += [f"http://127.0.0.1:{proxy.port}", "--", clients, paths, _sent[proxy.port]]
+    command += [f"http://127.0.0.1:{proxy.port}", "--", clients, paths, _sent[proxy.port], "".join(f"{line}\r\n" for line in headers)]
     output = subprocess.run(list(map(str, command)), capture_output=True, text=True)
     cpu, redis_cpu = proxy.cpu_seconds() - cpu, redis.cpu_seconds() - redis_cpu
     summary = re.search(r"^summary (\d+) (\d+) (\d+) (\d+)$", output.stdout, re.MULTILINE)

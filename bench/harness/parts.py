@@ -1,5 +1,6 @@
 """What is measured. Each part prints one table."""
 
+import collections
 import contextlib
 import socket
 import time
@@ -98,6 +99,46 @@ def flood(lab):
         for name, rounds in results.items()
     )
     table("Flood", ["Proxy", "Refusals/s", "Against nginx", "CPU µs", "Core busy", "Redis calls"], rows)
+
+
+CHALLENGE_RULES = """\
+  - { rate: 1/1h, per: global, when: { header: { X-Case: limit } } }
+  - { rate: 1/1h, per: global, when: { header: { X-Case: crowd } }, action: challenge }
+filters:
+  - { match: { header: { X-Case: filter } } }
+  - { match: { header: { X-Case: guarded } }, action: challenge }
+"""
+
+
+def challenge(lab):
+    """challenging a flood from many addresses, against refusing it"""
+    proxies.stop_all(lab)
+    levee = Levee(lab, "Levee", more=CHALLENGE_RULES)
+    browser = ["Accept: text/html", "Upgrade-Insecure-Requests: 1"]
+    Case = collections.namedtuple("Case", "name headers plain")
+    filtered = Case("A filter refuses", ["X-Case: filter"], None)
+    limited = Case("A limit refuses", ["X-Case: limit"], None)
+    cases = [
+        filtered,
+        Case("A filter challenges a program", ["X-Case: guarded"], filtered),
+        Case("A filter challenges a browser", ["X-Case: guarded", *browser], filtered),
+        limited,
+        Case("A limit challenges a browser", ["X-Case: crowd", *browser], limited),
+    ]
+
+    def measure(case, seconds=lab.options.seconds):
+        return load.saturate(lab, levee, seconds, refused=True, headers=case.headers)
+
+    alternate(lab, cases, lambda case: measure(case, max(1, lab.options.warmup // 10)), rounds=3)
+    results = alternate(lab, cases, measure)
+    levee.stop()
+
+    def row(case):
+        cpu = middle(results[case.name]).cpu_micros
+        against = f"{cpu / middle(results[case.plain.name]).cpu_micros:.2f}×" if case.plain else ""
+        return [case.name, spread(results[case.name]), f"{cpu:.1f}", against]
+
+    table("Challenges", ["Answer", "Answers/s", "CPU µs", "Against the refusal"], map(row, cases))
 
 
 def start(lab):
@@ -201,4 +242,4 @@ def growth(lab):
     table("Growth", ["State", "CPU µs", "Of nginx's", "Resident MB", "Redis CPU µs", "Redis MB"], rows)
 
 
-ALL = {part.__name__: part for part in (throughput, latency, flood, start, bodies, connections, growth)}
+ALL = {part.__name__: part for part in (throughput, latency, flood, challenge, start, bodies, connections, growth)}

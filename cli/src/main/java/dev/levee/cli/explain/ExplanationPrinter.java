@@ -82,6 +82,7 @@ record ExplanationPrinter(Rules rules, RequestExplanation explanation, boolean h
   private static String filter(Filter filter) {
     return join(
         filter.name(),
+        filter.challenge() ? "asks for a pass" : null,
         filter.shadow() ? "shadow" : null,
         filter.blockMillis() == 0 ? null : "blocks for " + Units.duration(filter.blockMillis()));
   }
@@ -110,6 +111,7 @@ record ExplanationPrinter(Rules rules, RequestExplanation explanation, boolean h
             limit.count() == null ? null : "only status " + limit.count(),
             penaltyMillis == 0 ? null : "penalty " + Units.duration(penaltyMillis),
             queue == null ? null : queue.size() + " may wait " + Units.duration(queue.waitMillis()),
+            limit.challenge() ? "then asks for a pass" : null,
             limit.shadow() ? "shadow" : null);
   }
 
@@ -124,7 +126,18 @@ record ExplanationPrinter(Rules rules, RequestExplanation explanation, boolean h
   }
 
   private String verdict() {
+    if (explanation.verdict() instanceof Verdict.Served) {
+      return "answered by Levee itself: the app never sees a path under /.levee/";
+    }
     if (explanation.verdict() instanceof Verdict.Refused refused) {
+      if (refused.outcome() == Outcome.CHALLENGED) {
+        return "challenged by "
+            + refused.rule()
+            + ": a browser earns a pass, and a program gets "
+            + refused.reply().status()
+            + " "
+            + refused.reply().code().label();
+      }
       return "refused with "
           + refused.reply().status()
           + " "

@@ -40,6 +40,7 @@ final class Replayer implements ReorderBuffer.Player {
   private record Timer(long dueMillis, long order, Played request, Runnable task) {}
 
   private final Summary summary;
+  private final boolean offersPass;
   private final HostnameAddresses peers = new HostnameAddresses();
   private final DecisionTable decisions;
   private final InMemoryDetector steps;
@@ -53,6 +54,7 @@ final class Replayer implements ReorderBuffer.Player {
 
   Replayer(Config config, Summary summary) {
     this.summary = summary;
+    offersPass = config.rules().offersPassOnBlock();
     InstantSource clock = new LogClock();
     decisions = new DecisionTable(clock, config.memory().maxDecisions());
     steps =
@@ -226,6 +228,7 @@ final class Replayer implements ReorderBuffer.Player {
       summary.requests++;
       if (block != null) {
         summary.blocked.add(peers.named(block.target()), block.scenario());
+        summary.passable += offersPass && block.passable() ? 1 : 0;
       }
       if (verdict instanceof Verdict.Admitted admitted) {
         if (admitted.outcome() == Outcome.ALLOWED) {
@@ -237,7 +240,11 @@ final class Replayer implements ReorderBuffer.Player {
         admitted.finished();
       } else if (verdict instanceof Verdict.Refused refused) {
         RefusalCounts refusals =
-            refused.outcome() == Outcome.LIMITED ? summary.limited : summary.filtered;
+            switch (refused.outcome()) {
+              case LIMITED -> summary.limited;
+              case CHALLENGED -> summary.challenged;
+              default -> summary.filtered;
+            };
         refusals.add(
             peers.named(refused.client()),
             Objects.requireNonNullElse(refused.rule(), "a key that is required"));

@@ -43,6 +43,9 @@ final class Report {
     json.writeNumberField("lines", summary.lines);
     json.writeNumberField("skipped", summary.skipped);
     json.writeNumberField("limited", summary.limited.total());
+    if (summary.challenged.total() > 0) {
+      json.writeNumberField("challenged", summary.challenged.total());
+    }
     json.writeArrayFieldStart("attacks");
     for (AttackRecord.Attack attack : summary.attacks()) {
       json.writeStartObject();
@@ -79,6 +82,13 @@ final class Report {
     attacks.forEach(this::print);
 
     table("Blocked", summary.blocked, "SCENARIO", top);
+    if (summary.passable > 0) {
+      out.println(
+          "  A browser could have passed the block with a challenge for "
+              + count(summary.passable, "request")
+              + ".");
+    }
+    table("Challenged", summary.challenged, "RULE", top);
     table("Limited", summary.limited, "LIMIT", top);
     table("Filtered or unauthorized", summary.filtered, "RULE", top);
     table("Over a shadow rule", summary.shadowed, "RULE", top);

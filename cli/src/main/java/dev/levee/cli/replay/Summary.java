@@ -16,6 +16,7 @@ final class Summary {
   final RefusalCounts limited = new RefusalCounts();
   final RefusalCounts blocked = new RefusalCounts();
   final RefusalCounts filtered = new RefusalCounts();
+  final RefusalCounts challenged = new RefusalCounts();
   final RefusalCounts shadowed = new RefusalCounts();
   final DominantAddress busiest = new DominantAddress();
   final List<String> damaged = new ArrayList<>();
@@ -25,6 +26,10 @@ final class Summary {
 
   long skipped;
   long requests;
+
+  /** Of the blocked requests, those whose block a browser could have passed. */
+  long passable;
+
   long withoutRequest;
   long strays;
   long jumps;

@@ -5,11 +5,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackRecord;
+import dev.levee.core.event.Event;
 import dev.levee.core.units.Units;
 import dev.levee.detector.Detector;
 import dev.levee.detector.Rig;
+import dev.levee.fixture.Chromium;
 import dev.levee.fixture.TestRedis;
-import dev.levee.fixture.Tools;
 import dev.levee.fixture.Wait;
 import dev.levee.store.SharedStore;
 import java.util.List;
@@ -21,7 +22,6 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.openqa.selenium.By;
 import org.openqa.selenium.chrome.ChromeDriver;
-import org.openqa.selenium.chrome.ChromeDriverService;
 import org.openqa.selenium.chrome.ChromeOptions;
 import org.openqa.selenium.logging.LogEntry;
 
@@ -36,29 +36,7 @@ class ConsoleTest {
 
   @BeforeAll
   static void openBrowser() {
-    ChromeOptions options =
-        new ChromeOptions()
-            .setBinary(Tools.require("chromium", "chromium-browser", "google-chrome").toFile())
-            .addArguments(
-                "--headless",
-                "--disable-gpu",
-                "--disable-quic",
-                "--no-first-run",
-                "--disable-dev-shm-usage",
-                "--disable-background-networking",
-                "--disable-component-update",
-                "--disable-sync",
-                "--window-size=1360,1000");
-    if (System.getProperty("user.name").equals("root")) {
-      options.addArguments("--no-sandbox");
-    }
-    options.setCapability(ChromeOptions.LOGGING_PREFS, Map.of("browser", Level.ALL.getName()));
-    browser =
-        new ChromeDriver(
-            new ChromeDriverService.Builder()
-                .usingDriverExecutable(Tools.require("chromedriver").toFile())
-                .build(),
-            options);
+    browser = Chromium.open(new ChromeOptions());
   }
 
   @AfterAll
@@ -99,7 +77,17 @@ class ConsoleTest {
     pod.traffic().add(50, 20);
 
     awaitText("#attacks", "scanning", "Blocked for 1h", MARKUP + "\\u202e", "Only observed");
-    awaitText("#decisions", "203.0.113.7", "59m");
+    awaitText("#decisions", "203.0.113.7", "59m", "Can pass");
+    rig.publish(
+        rig.event(
+            "203.0.113.7",
+            null,
+            "/",
+            new Event.Challenge(
+                Event.ChallengeStep.PASSED, "scanning", Event.PassableBlock.of(block)),
+            7));
+    awaitText("#decisions", "7 passed: wrong block?");
+    awaitText("#passed", "7");
     assertThat(browser.findElement(By.id("console")).getText()).doesNotContain("Nobody is blocked");
     awaitText("#clients", "42", MARKUP);
     Wait.untilAsserted(
