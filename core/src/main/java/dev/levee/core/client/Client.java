@@ -30,6 +30,10 @@ public record Client(
     return key != null ? KEY + key.name() : user != null ? user.id() : network;
   }
 
+  public Client withoutKey() {
+    return new Client(address, network, trustedPeer, null, null, user);
+  }
+
   public boolean verified() {
     return key != null || user != null;
   }

@@ -3,6 +3,7 @@ package dev.levee.core.client;
 import dev.levee.core.net.Address;
 import dev.levee.core.net.AddressList;
 import dev.levee.core.net.AddressRange;
+import dev.levee.core.net.Nat64;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,7 +24,8 @@ public record ClientsConfig(
     @Nullable String hashSecret) {
 
   /** The address as limits and blocks name it. */
-  public String network(Address address) {
+  public String network(Address sender) {
+    Address address = Nat64.client(sender);
     return address.isV4() ? address.toString() : new AddressRange(address, ipv6Prefix).toString();
   }
 

@@ -7,15 +7,31 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds the client's address in the header that trusted proxies write. */
 final class ForwardedHeaderParser {
+  /** How a header writes each hop. */
+  enum Syntax {
+    /** An address, perhaps with a port. */
+    PLAIN,
+    /** Like {@code for=192.0.2.1;proto=https}. */
+    RFC_7239,
+    /** Always with a port, and with no brackets round IPv6: {@code 2001:db8::1:443}. */
+    WITH_PORT;
+
+    static Syntax of(String header) {
+      return switch (header) {
+        case "forwarded" -> RFC_7239;
+        case "cloudfront-viewer-address" -> WITH_PORT;
+        default -> PLAIN;
+      };
+    }
+  }
+
   private ForwardedHeaderParser() {}
 
   /**
    * Reads from the right, because a client writes what it likes on the left. The first hop that is
    * not trusted is the client. A hop that is no address ends the search at the proxy that wrote it.
-   *
-   * @param rfc7239 whether hops are written like {@code for=192.0.2.1;proto=https}
    */
-  static Address client(Address peer, List<String> lines, AddressSet trusted, boolean rfc7239) {
+  static Address client(Address peer, List<String> lines, AddressSet trusted, Syntax syntax) {
     Address nearest = peer;
     for (int i = lines.size() - 1; i >= 0; i--) {
       String line = lines.get(i);
@@ -24,9 +40,11 @@ final class ForwardedHeaderParser {
         int start = line.lastIndexOf(',', end - 1) + 1;
         if (!isBlank(line, start, end)) {
           Address hop =
-              rfc7239
-                  ? forParameter(line.substring(start, end))
-                  : Address.parseHop(line, start, end);
+              switch (syntax) {
+                case PLAIN -> Address.parseHop(line, start, end);
+                case RFC_7239 -> forParameter(line.substring(start, end));
+                case WITH_PORT -> beforePort(line, start, end);
+              };
           if (hop == null) {
             return nearest;
           }
@@ -39,6 +57,12 @@ final class ForwardedHeaderParser {
       }
     }
     return nearest;
+  }
+
+  private static @Nullable Address beforePort(String line, int start, int end) {
+    int colon = line.lastIndexOf(':', end - 1);
+    Address address = colon > start ? Address.parseHop(line, start, colon) : null;
+    return address != null ? address : Address.parseHop(line, start, end);
   }
 
   private static boolean isBlank(String line, int start, int end) {

@@ -1,6 +1,7 @@
 package dev.levee.core.client;
 
 import java.util.Map;
+import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
 /** Verifies JWTs, without waiting for anything. */
@@ -13,4 +14,14 @@ public interface JwtVerifier {
    * are strings, numbers, booleans, lists and maps.
    */
   @Nullable Map<String, Object> verify(String token, long nowMillis);
+
+  /**
+   * Says whether a token that {@link #verify} refused may be valid all the same.
+   *
+   * @return null if it is invalid. Otherwise it could not be checked, and the stage completes, on
+   *     any thread, once it is worth trying again. It is complete already if waiting is of no use
+   */
+  default @Nullable CompletionStage<?> pendingKeys(String token, long nowMillis) {
+    return null;
+  }
 }

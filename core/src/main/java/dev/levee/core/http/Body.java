@@ -2,28 +2,34 @@ package dev.levee.core.http;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
-import com.fasterxml.jackson.core.JsonFactory;
-import com.fasterxml.jackson.core.JsonParser;
-import com.fasterxml.jackson.core.JsonToken;
-import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
+import java.util.Map;
+import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds a field in a buffered body. The declared type is only a hint, because many apps ignore it:
- * whatever a body says as JSON, as a form or as multipart, it says.
+ * Finds a field in a body, or in the start of one that is too long to hold. The declared type is
+ * only a hint, because many apps ignore it: a field counts whether it is in JSON, in a form or in
+ * multipart.
+ *
+ * <p>What is found in the start of a long body is true only if the rest does not change it. So this
+ * remembers what it was asked, and {@link #watcher} checks the rest for that.
  */
 public final class Body {
-  public static final Body EMPTY = new Body(new byte[0], "", false);
+  /** Shared by all threads, so it remembers nothing. */
+  public static final Body EMPTY = new Body(new HeldBody(new byte[0], true, "", null), "");
 
-  private static final JsonFactory JSON =
-      JsonFactory.builder().disable(JsonFactory.Feature.INTERN_FIELD_NAMES).build();
-  private static final Pattern BOUNDARY = Pattern.compile("(?i);\\s*boundary=\"?([^\";]{1,70})");
-  private static final Pattern PART_NAME = Pattern.compile("(?i)[;\\s]name=\"?([^\";\\r\\n]*)");
+  private static final Found NOTHING = new Found(List.of(), null);
+
+  /** A name that no field has. */
+  private static final String NO_FIELD = "\0";
+
+  private static final JsonBody NO_JSON = new JsonBody(new byte[0], NO_FIELD);
 
   /** Why a body may name more than was found in it. */
   public enum Fault {
@@ -34,109 +40,179 @@ public final class Body {
   /** Every value of one field. */
   public record Found(List<String> values, @Nullable Fault fault) {}
 
-  private final byte @Nullable [] bytes;
+  private final HeldBody held;
   private final String contentType;
-  private final boolean encoded;
+  private final boolean json;
+  private final boolean form;
+  private final boolean multipart;
+  private final Map<String, JsonBody> asJson = new HashMap<>();
 
-  private Body(byte @Nullable [] bytes, String contentType, boolean encoded) {
-    this.bytes = bytes;
+  /** The fields that the rest must not name, each with a test for the values that matter. */
+  private final Map<String, Predicate<String>> watched = new LinkedHashMap<>();
+
+  private boolean callsCounted;
+
+  private Body(HeldBody held, String contentType) {
+    this.held = held;
     this.contentType = contentType;
-    this.encoded = encoded;
+    String type = contentType.toLowerCase(Locale.ROOT);
+    json = type.contains("json") || startsLikeJson(held);
+    multipart = type.contains("multipart/");
+    form = type.contains("urlencoded") || !(type.contains("json") || multipart);
   }
 
-  /** Takes null for a body that was too long to buffer. */
-  public static Body of(Request request, byte @Nullable [] bytes) {
-    String encoding = request.header("content-encoding");
+  /** Takes more than {@code maxBytes} for the start of a longer body. */
+  public static Body of(Request request, byte[] bytes, int maxBytes) {
     return new Body(
-        bytes,
-        String.join(";", request.headers("content-type")),
-        encoding != null && !encoding.equalsIgnoreCase("identity"));
+        HeldBody.of(request, bytes, maxBytes), String.join(";", request.headers("content-type")));
   }
 
   /** A dot in the name reaches into a nested object. */
   public Found find(String name) {
-    if (bytes == null) {
-      return new Found(List.of(), Fault.OVERSIZED);
+    if (held.bytes().length == 0 && held.whole() && held.fault() == null) {
+      return NOTHING;
     }
-    List<String> values = new ArrayList<>();
-    if (bytes.length == 0) {
-      return new Found(values, null);
+    JsonBody parsed = asJson(name);
+    List<String> values = new ArrayList<>(parsed.values());
+    boolean sound = readForms(name, values) && !parsed.namesObject();
+    if (held.fault() != null) {
+      return new Found(values, held.fault());
     }
-    String type = contentType.toLowerCase(Locale.ROOT);
-    String text = new String(bytes, ISO_8859_1);
-    boolean form = type.contains("urlencoded");
-    boolean multipart = type.contains("multipart/");
-    boolean json = type.contains("json") || text.stripLeading().startsWith("{");
-    boolean sound = readJson(bytes, name, values) || !json;
-    if (form || !(json || multipart)) {
-      values.addAll(FormFields.fields(text, name));
+    if (held.whole()) {
+      return new Found(values, sound && (parsed.wellFormed() || !json) ? null : Fault.MALFORMED);
     }
-    if (multipart) {
-      sound &= readParts(text, name, values);
+    if (!sound || values.isEmpty() || !startIsJsonIfItShouldBe(name)) {
+      return new Found(values, Fault.OVERSIZED);
     }
-    return new Found(values, sound && !encoded ? null : Fault.MALFORMED);
+    watch(name, value -> true);
+    return new Found(values, null);
   }
 
-  private static boolean readJson(byte[] bytes, String name, List<String> values) {
-    try (JsonParser parser = JSON.createParser(bytes)) {
-      boolean sound = true;
-      while (parser.nextToken() != null) {
-        sound &= readValue(parser, name, values);
-      }
-      return sound;
-    } catch (IOException e) {
-      return false;
+  /**
+   * As {@link #find}, for a field that most bodies lack: it is taken to be missing unless the start
+   * has it. The caller must {@link #watch} for it.
+   */
+  public Found findRare(String name) {
+    List<String> values = new ArrayList<>(asJson(name).values());
+    boolean sound = readForms(name, values);
+    return new Found(values, held.fault() != null || sound ? held.fault() : Fault.MALFORMED);
+  }
+
+  /** Makes the watcher object if the rest of the body gives a field a value that matters. */
+  public void watch(String name, Predicate<String> matters) {
+    if (!held.whole()) {
+      watched.merge(name, matters, Predicate::or);
     }
   }
 
-  /** Reads one value, looking for what is left of the name. Arrays are looked through. */
-  private static boolean readValue(JsonParser parser, String rest, List<String> values)
-      throws IOException {
-    boolean sound = true;
-    if (parser.currentToken() == JsonToken.START_ARRAY) {
-      while (parser.nextToken() != JsonToken.END_ARRAY) {
-        sound &= readValue(parser, rest, values);
-      }
-    } else if (parser.currentToken() == JsonToken.START_OBJECT) {
-      sound = !rest.isEmpty();
-      while (parser.nextToken() == JsonToken.FIELD_NAME) {
-        String field = parser.currentName();
-        int length = field.length();
-        parser.nextToken();
-        if (length > 0
-            && rest.regionMatches(true, 0, field, 0, length)
-            && (rest.length() == length || rest.charAt(length) == '.')) {
-          sound &= readValue(parser, rest.substring(Math.min(length + 1, rest.length())), values);
-        } else {
-          parser.skipChildren();
-        }
-      }
-    } else if (rest.isEmpty() && parser.currentToken() != JsonToken.VALUE_NULL) {
-      values.add(parser.getText());
+  /** How many calls the body holds: 1, unless it is a JSON array or a sequence of objects. */
+  public int calls() {
+    if (held.bytes().length == 0 && held.whole()) {
+      return 1;
     }
-    return sound;
+    callsCounted = true;
+    JsonBody parsed = asJson.isEmpty() ? asJson(NO_FIELD) : asJson.values().iterator().next();
+    return Math.max(1, parsed.calls());
   }
 
-  private boolean readParts(String text, String name, List<String> values) {
-    Matcher boundary = BOUNDARY.matcher(contentType);
-    if (!boundary.find()) {
-      return false;
+  /** The field's value in each call that has it. Only JSON can hold several calls. */
+  public List<String> valuesByCall(String name) {
+    return asJson(name).values();
+  }
+
+  /** Runs a task whose questions must never stop a request, such as a shadow limit's. */
+  public void withoutWatching(Runnable task) {
+    if (held.whole()) {
+      task.run();
+      return;
     }
-    String[] parts = ("\r\n" + text).split(Pattern.quote("\r\n--" + boundary.group(1).strip()), -1);
-    boolean sound =
-        !boundary.find() && parts.length > 1 && parts[parts.length - 1].startsWith("--");
-    for (int i = 1; i < parts.length - 1; i++) {
-      int blank = parts[i].indexOf("\r\n\r\n");
-      Matcher field = PART_NAME.matcher(parts[i].substring(0, Math.max(blank, 0)));
-      boolean named = false;
-      while (field.find()) {
-        named = true;
-        if (FormFields.names(field.group(1), name)) {
-          values.add(PercentDecoder.utf8(parts[i].substring(blank + 4)));
-        }
+    Map<String, Predicate<String>> watchedBefore = new LinkedHashMap<>(watched);
+    boolean countedBefore = callsCounted;
+    task.run();
+    watched.clear();
+    watched.putAll(watchedBefore);
+    callsCounted = countedBefore;
+  }
+
+  /** What must check the rest of the body for the answers so far to hold; null if nothing must. */
+  public @Nullable BodyWatcher watcher() {
+    boolean watchesJson = !held.whole() && json && startIsJson(NO_FIELD, value -> {});
+    if (held.whole() || (watched.isEmpty() && !(callsCounted && watchesJson))) {
+      return null;
+    }
+    LateFieldWatcher watcher = held.watcher();
+    Runnable call = callsCounted ? watcher::found : () -> {};
+    if (watched.isEmpty()) {
+      watcher.add(new JsonScanner(NO_FIELD, value -> {}, call));
+    }
+    watched.forEach(
+        (name, matters) -> {
+          Consumer<String> found =
+              value -> {
+                if (matters.test(value)) {
+                  watcher.found();
+                }
+              };
+          if (watchesJson) {
+            watcher.add(new JsonScanner(name, found, call));
+          }
+          if (form) {
+            watcher.add(new FormScanner(name, found));
+          }
+          if (multipart) {
+            watcher.add(new MultipartScanner(contentType, name, found));
+          }
+        });
+    return watcher;
+  }
+
+  private JsonBody asJson(String name) {
+    return held.bytes().length == 0
+        ? NO_JSON
+        : asJson.computeIfAbsent(name, unused -> new JsonBody(held.bytes(), name));
+  }
+
+  /** Adds the values that the body has as a form, and returns whether it can have no others. */
+  private boolean readForms(String name, List<String> values) {
+    if (form) {
+      String text = new String(held.bytes(), ISO_8859_1);
+      int end = held.whole() ? text.length() : text.lastIndexOf('&') + 1;
+      values.addAll(FormFields.fields(text.substring(0, end), name));
+    }
+    return !multipart
+        || held.bytes().length == 0
+        || scan(new MultipartScanner(contentType, name, values::add));
+  }
+
+  /** Jackson cannot tell a cut from a mistake, so the scanner must agree with what it found. */
+  private boolean startIsJsonIfItShouldBe(String name) {
+    List<String> scanned = new ArrayList<>();
+    return json
+        ? startIsJson(name, scanned::add) && scanned.size() == asJson(name).values().size()
+        : asJson(name).values().isEmpty();
+  }
+
+  private boolean startIsJson(String name, Consumer<String> found) {
+    return scan(new JsonScanner(name, found, () -> {}));
+  }
+
+  private boolean scan(FieldScanner scanner) {
+    for (byte next : held.bytes()) {
+      scanner.take(next & 0xff);
+    }
+    if (held.whole()) {
+      scanner.end();
+    }
+    return !scanner.isConfused();
+  }
+
+  /** A start that is all white space may be padding before JSON. */
+  private static boolean startsLikeJson(HeldBody held) {
+    for (byte next : held.bytes()) {
+      if (" \t\r\n\u00ef\u00bb\u00bf".indexOf(next & 0xff) < 0) {
+        return next == '{' || (next == '[' && !held.whole());
       }
-      sound &= named;
     }
-    return sound;
+    return !held.whole();
   }
 }

@@ -20,10 +20,16 @@ public final class FormFields {
     return values;
   }
 
-  /** Whether a field is the wanted one. {@code user[email]} is also {@code user.email}. */
+  /**
+   * Whether a field is the wanted one. {@code user[email]} is also {@code user.email}, and PHP
+   * takes {@code user.name} and {@code user name} for {@code user_name}.
+   */
   static boolean names(String written, String wanted) {
-    return written.strip().equalsIgnoreCase(wanted)
-        || written.replace("[]", "").replace('[', '.').replace("]", "").equalsIgnoreCase(wanted);
+    int nul = written.indexOf('\0');
+    String name = (nul < 0 ? written : written.substring(0, nul)).strip();
+    return name.equalsIgnoreCase(wanted)
+        || name.replace("[]", "").replace('[', '.').replace("]", "").equalsIgnoreCase(wanted)
+        || name.replace('.', '_').replace(' ', '_').replace('[', '_').equalsIgnoreCase(wanted);
   }
 
   public static List<String> cookies(Request request, String name) {

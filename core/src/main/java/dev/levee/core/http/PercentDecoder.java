@@ -43,8 +43,15 @@ public final class PercentDecoder {
     return new String(bytes, 0, length, UTF_8);
   }
 
+  /** The byte that an escape at this place stands for, or a negative number if there is none. */
+  static int escapeAt(String text, int at) {
+    return text.charAt(at) == '%' && at + 2 < text.length()
+        ? hex(text.charAt(at + 1), text.charAt(at + 2))
+        : -1;
+  }
+
   /** The value of two hex digits, or a negative number. */
-  static int hex(int high, int low) {
+  private static int hex(int high, int low) {
     return Character.digit(high, 16) << 4 | Character.digit(low, 16);
   }
 }

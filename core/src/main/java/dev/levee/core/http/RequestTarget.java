@@ -1,46 +1,53 @@
 package dev.levee.core.http;
 
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.stream.Stream;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A request target, and every path that an app might take it for.
  *
  * <p>Frameworks disagree on {@code ..}, {@code ;}, {@code %2F} and double escapes. Limits therefore
- * match any of the {@link #routes}, and exemptions only the {@link #exact} path, which an ambiguous
- * target does not have.
+ * match any of the {@link #readings}, and exemptions only the {@link #exact} path, which an
+ * ambiguous target does not have.
  */
 public final class RequestTarget {
+  private static final Pattern HIDDEN_SLASH = Pattern.compile("(?i)(\\\\|%2f|%5c|/\\.\\.?)$|/;");
+
   private final @Nullable String authority;
   private final String rawPath;
+  private final String fragment;
   private final String query;
   private final boolean ambiguous;
   private final String path;
-  private @Nullable List<NormalizedPath> readings;
 
-  private RequestTarget(
-      @Nullable String authority, String rawPath, String query, boolean fragment) {
+  /** Null for a plain path, which is its own only reading. */
+  private final @Nullable NormalizedPath likeliest;
+
+  private @Nullable PathReadings readings;
+
+  /**
+   * @param fragment what stands between the path and the query, from its {@code #} on
+   */
+  private RequestTarget(@Nullable String authority, String rawPath, String fragment, String query) {
     this.authority = authority;
     this.rawPath = rawPath;
-    this.query = query;
-    if (isPlain(rawPath)) {
-      ambiguous = fragment;
-      path = rawPath.toLowerCase(Locale.ROOT);
-    } else {
-      ambiguous = fragment || isAmbiguous(rawPath);
-      readings = readings(rawPath);
-      path = readings.get(0).text();
-    }
+    this.fragment = fragment;
+    // No client should send a fragment, so some servers take it for more of the query.
+    this.query = query.replace('#', '&');
+    boolean plain = isPlain(rawPath) && fragment.isEmpty();
+    ambiguous =
+        query.indexOf('#') >= 0 || (!plain && (!fragment.isEmpty() || isAmbiguous(rawPath)));
+    likeliest = plain ? null : PathReadings.likeliest(rawPath);
+    path = likeliest == null ? rawPath.toLowerCase(Locale.ROOT) : likeliest.text();
   }
 
   public static RequestTarget parse(String target) {
-    int hash = target.indexOf('#');
-    String text = hash < 0 ? target : target.substring(0, hash);
-    int mark = text.indexOf('?');
-    String path = mark < 0 ? text : text.substring(0, mark);
+    int mark = target.indexOf('?');
+    String beforeQuery = mark < 0 ? target : target.substring(0, mark);
+    int hash = beforeQuery.indexOf('#');
+    String path = hash < 0 ? beforeQuery : beforeQuery.substring(0, hash);
     String authority = null;
     int scheme = path.startsWith("/") ? -1 : path.indexOf("://");
     if (scheme > 0) {
@@ -48,7 +55,11 @@ public final class RequestTarget {
       authority = path.substring(scheme + 3, slash < 0 ? path.length() : slash);
       path = slash < 0 ? "/" : path.substring(slash);
     }
-    return new RequestTarget(authority, path, mark < 0 ? "" : text.substring(mark + 1), hash >= 0);
+    return new RequestTarget(
+        authority,
+        path,
+        hash < 0 ? "" : beforeQuery.substring(hash),
+        mark < 0 ? "" : target.substring(mark + 1));
   }
 
   /** The likeliest reading: decoded, in lower case, with no dot segments or trailing slash. */
@@ -58,6 +69,11 @@ public final class RequestTarget {
 
   public String rawPath() {
     return rawPath;
+  }
+
+  /** Whether an app could see a slash at the end of the path. */
+  public boolean endsWithSlash() {
+    return rawPath.endsWith("/") || (likeliest != null && HIDDEN_SLASH.matcher(rawPath).find());
   }
 
   /** As it was sent, without the question mark. */
@@ -72,8 +88,20 @@ public final class RequestTarget {
 
   /** All readings, the likeliest first. An ordinary path has one. */
   public List<NormalizedPath> readings() {
+    return pathReadings().all();
+  }
+
+  /** Whether the path can be read in more ways than {@link #readings} lists. */
+  public boolean hasTooManyReadings() {
+    return likeliest != null && !pathReadings().complete();
+  }
+
+  private PathReadings pathReadings() {
     if (readings == null) {
-      readings = List.of(NormalizedPath.of(path));
+      readings =
+          likeliest == null
+              ? new PathReadings(List.of(NormalizedPath.inLowerCase(rawPath)), true)
+              : PathReadings.of(rawPath + fragment, likeliest);
     }
     return readings;
   }
@@ -104,7 +132,10 @@ public final class RequestTarget {
   private static boolean isAmbiguous(String path) {
     for (int i = 0; i < path.length(); i++) {
       char c = path.charAt(i);
-      if (c <= ' ' || c == ';' || c == '\\' || (c == '%' && !isNeededEscape(path, i))) {
+      if (c <= ' '
+          || c == ';'
+          || c == '\\'
+          || (c == '%' && !PathReadings.needsEscape(PercentDecoder.escapeAt(path, i)))) {
         return true;
       }
     }
@@ -115,48 +146,8 @@ public final class RequestTarget {
   }
 
   private static boolean isDotsOrUnreadable(String segment) {
-    return segment.chars().allMatch(c -> c == '.' || c == ' ') || segment.indexOf('\ufffd') >= 0;
-  }
-
-  /** An honest client escapes spaces and foreign letters, but no ASCII letter or separator. */
-  private static boolean isNeededEscape(String path, int at) {
-    int value =
-        at + 2 < path.length() ? PercentDecoder.hex(path.charAt(at + 1), path.charAt(at + 2)) : -1;
-    return value >= 0x80
-        || (value >= ' ' && !Character.isLetterOrDigit(value) && "./\\;%?#".indexOf(value) < 0);
-  }
-
-  private static List<NormalizedPath> readings(String raw) {
-    String once = PercentDecoder.decode(raw);
-    List<String> splitFirst =
-        NormalizedPath.of(raw).segments().stream().map(PercentDecoder::decode).toList();
-    return Stream.of(
-            normal(NormalizedPath.of(once.replace('\\', '/')).segments(), true),
-            normal(splitFirst, true),
-            normal(splitFirst, false),
-            normal(
-                NormalizedPath.of(
-                        PercentDecoder.decode(once.indexOf('%') < 0 ? raw : once)
-                            .replace('\\', '/'))
-                    .segments(),
-                true))
-        .distinct()
-        .toList();
-  }
-
-  private static NormalizedPath normal(List<String> segments, boolean resolveDots) {
-    List<String> kept = new ArrayList<>();
-    for (String written : segments) {
-      int semicolon = written.indexOf(';');
-      String segment = (semicolon < 0 ? written : written.substring(0, semicolon)).trim();
-      if (resolveDots && segment.equals("..")) {
-        if (!kept.isEmpty()) {
-          kept.remove(kept.size() - 1);
-        }
-      } else if (!segment.isEmpty() && !(resolveDots && segment.equals("."))) {
-        kept.add(segment.toLowerCase(Locale.ROOT));
-      }
-    }
-    return NormalizedPath.of(kept);
+    return segment.chars().allMatch(c -> c == '.')
+        || segment.trim().length() < segment.length()
+        || segment.indexOf('\ufffd') >= 0;
   }
 }

@@ -1,5 +1,6 @@
 package dev.levee.core.match;
 
+import dev.levee.core.http.MethodOverrides;
 import dev.levee.core.http.NormalizedPath;
 import java.util.List;
 import java.util.Set;
@@ -11,42 +12,92 @@ import java.util.function.Predicate;
  *
  * @param methods empty for any
  * @param patterns one must match; empty for any path
+ * @param proofs what must hold as well for every app to agree that a request matches
+ * @param tests the keys that it was written with, those under {@code not} included
  */
 record Clause(
     Set<String> methods,
     List<PathPattern> patterns,
     List<Predicate<RequestAttributes>> others,
+    List<Predicate<RequestAttributes>> proofs,
+    Set<String> tests,
     MatchMode breadth) {
 
-  boolean holds(RequestAttributes attributes, List<NormalizedPath> routes) {
-    if ((!methods.isEmpty() && !methods.contains(attributes.method()))
-        || !pathMatches(attributes, routes)) {
-      return false;
-    }
-    for (Predicate<RequestAttributes> other : others) {
-      if (!other.test(attributes)) {
-        return false;
-      }
-    }
-    return true;
+  static Clause of(List<Predicate<RequestAttributes>> others) {
+    return new Clause(Set.of(), List.of(), others, List.of(), Set.of(), MatchMode.ANY_READING);
   }
 
-  private boolean pathMatches(RequestAttributes attributes, List<NormalizedPath> routes) {
+  boolean holds(RequestAttributes attributes) {
+    return methodMatches(attributes.methods())
+        && (patterns.isEmpty() || pathMatches(attributes))
+        && allHold(others, attributes);
+  }
+
+  /**
+   * Whether this holds even for an app that minds the case of a path, or takes another of a
+   * header's repeated values.
+   */
+  boolean surelyHolds(RequestAttributes attributes) {
+    if (!methods.isEmpty() && !methods.containsAll(attributes.methods())) {
+      return false;
+    }
+    boolean pathMatches = patterns.isEmpty();
     for (PathPattern pattern : patterns) {
-      for (NormalizedPath reading : routes) {
-        if (breadth == MatchMode.ANY_READING
-            ? pattern.matches(reading)
-            : matchesExactly(pattern, attributes)) {
+      pathMatches |= pattern.matchesAsWritten(attributes.paths().get(0));
+    }
+    return pathMatches && allHold(others, attributes) && allHold(proofs, attributes);
+  }
+
+  /** Whether this holds by a pattern that spells out the path's last segment. */
+  boolean namesPath(RequestAttributes attributes) {
+    return holds(attributes)
+        && patterns.stream()
+            .anyMatch(one -> one.endsInLiteral() && one.matches(attributes.paths().get(0)));
+  }
+
+  private boolean methodMatches(List<String> possible) {
+    if (methods.isEmpty()) {
+      return true;
+    }
+    if (breadth == MatchMode.EXACT) {
+      return methods.containsAll(possible);
+    }
+    for (int i = 0; i < possible.size(); i++) {
+      if (methods.contains(possible.get(i)) || possible.get(i).equals(MethodOverrides.ANY)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private boolean pathMatches(RequestAttributes attributes) {
+    if (breadth == MatchMode.EXACT) {
+      NormalizedPath exact = attributes.target().exact();
+      for (int i = 0; exact != null && i < patterns.size(); i++) {
+        if (patterns.get(i).matchesExactly(exact)) {
+          return true;
+        }
+      }
+      return false;
+    }
+    for (NormalizedPath path : attributes.paths()) {
+      for (PathPattern pattern : patterns) {
+        if (pattern.matches(path)) {
           return true;
         }
       }
     }
-    return patterns.isEmpty();
+    return false;
   }
 
-  private static boolean matchesExactly(PathPattern pattern, RequestAttributes attributes) {
-    NormalizedPath exact = attributes.target().exact();
-    return exact != null && pattern.matchesExactly(exact);
+  private static boolean allHold(
+      List<Predicate<RequestAttributes>> predicates, RequestAttributes attributes) {
+    for (int i = 0; i < predicates.size(); i++) {
+      if (!predicates.get(i).test(attributes)) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /** Whether this is sure to hold whenever the other does. */

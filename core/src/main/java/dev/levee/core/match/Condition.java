@@ -4,15 +4,17 @@ import dev.levee.core.http.NormalizedPath;
 import dev.levee.core.yaml.Node;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.BiPredicate;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** Alternatives, of which one must hold. */
 public final class Condition {
   public static final Condition NEVER = new Condition(List.of());
-  public static final Condition ALWAYS =
-      new Condition(List.of(new Clause(Set.of(), List.of(), List.of(), MatchMode.ANY_READING)));
+  public static final Condition ALWAYS = new Condition(List.of(Clause.of(List.of())));
 
   private final List<Clause> clauses;
 
@@ -21,32 +23,53 @@ public final class Condition {
   }
 
   public static Condition of(Predicate<RequestAttributes> test) {
-    return new Condition(
-        List.of(new Clause(Set.of(), List.of(), List.of(test), MatchMode.ANY_READING)));
+    return new Condition(List.of(Clause.of(List.of(test))));
   }
 
-  /** Reads what restricts a request: {@code match} and {@code when}. */
+  /** Reads what restricts a request: a filter's {@code match}, and {@code when}. */
   public static Condition broad(Node node) {
-    return new ConditionReader(MatchMode.ANY_READING).read(node);
+    return new ConditionReader(MatchMode.ANY_READING, false).read(node);
+  }
+
+  /**
+   * Reads a tier's {@code match}. That restricts a request, but also excuses it from the tiers that
+   * follow, so it must be able to tell a possible match from a sure one.
+   */
+  public static Condition ofTier(Node node) {
+    return new ConditionReader(MatchMode.ANY_READING, true).read(node);
   }
 
   /** Reads what excuses a request: {@code exempt} and {@code unless}. */
   public static Condition exact(Node node) {
-    return new ConditionReader(MatchMode.EXACT).read(node);
+    return new ConditionReader(MatchMode.EXACT, false).read(node);
   }
 
   public boolean holds(RequestAttributes attributes) {
-    return this == ALWAYS
-        || (!clauses.isEmpty() && holds(attributes, attributes.target().readings()));
+    return this == ALWAYS || any(Clause::holds, attributes);
   }
 
-  boolean holds(RequestAttributes attributes, List<NormalizedPath> routes) {
-    for (Clause clause : clauses) {
-      if (clause.holds(attributes, routes)) {
+  boolean surelyHolds(RequestAttributes attributes) {
+    return any(Clause::surelyHolds, attributes);
+  }
+
+  boolean namesPath(RequestAttributes attributes) {
+    return any(Clause::namesPath, attributes);
+  }
+
+  private boolean any(BiPredicate<Clause, RequestAttributes> test, RequestAttributes attributes) {
+    for (int i = 0; i < clauses.size(); i++) {
+      if (test.test(clauses.get(i), attributes)) {
         return true;
       }
     }
     return false;
+  }
+
+  /** The keys that it was written with, such as {@code method} and {@code path}. */
+  public Set<String> tests() {
+    Set<String> tests = new TreeSet<>();
+    clauses.forEach(clause -> tests.addAll(clause.tests()));
+    return tests;
   }
 
   /** Whether this is sure to hold whenever the other does. */
@@ -78,9 +101,12 @@ public final class Condition {
       for (PathPattern pattern : clause.patterns()) {
         for (NormalizedPath reading : attributes.target().readings()) {
           String value = pattern.parameter(name, reading);
-          if (value != null) {
-            values.add(value);
-          }
+          // A dot in a parameter is often part of its value, so only a known format is taken off.
+          NormalizedPath bare =
+              value == null ? attributes.withoutFormat(reading) : reading.withoutFormat(false);
+          Stream.of(value, bare == null ? null : pattern.parameter(name, bare))
+              .filter(Objects::nonNull)
+              .forEach(values::add);
         }
       }
     }

@@ -9,10 +9,10 @@ import dev.levee.core.http.RequestTarget;
 import dev.levee.core.net.AddressListReader;
 import dev.levee.core.net.AddressRange;
 import dev.levee.core.net.AddressSet;
+import dev.levee.core.yaml.Keywords;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import dev.levee.core.yaml.Suggestions;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -34,9 +34,15 @@ final class ConditionReader {
   private final MatchMode breadth;
   private final TextMatcherReader text;
 
-  ConditionReader(MatchMode mode) {
+  private final boolean withProofs;
+
+  /**
+   * @param withProofs whether the condition must be able to tell a sure match from a possible one
+   */
+  ConditionReader(MatchMode mode, boolean withProofs) {
     this.breadth = mode;
     this.text = new TextMatcherReader(mode);
+    this.withProofs = withProofs;
   }
 
   Condition read(Node node) {
@@ -54,9 +60,20 @@ final class ConditionReader {
       throw node.mistake(
           "'" + written + "' is not a condition; write it like /api/** or POST /login");
     }
-    PathPattern pattern = node.parse(all -> new PathPattern(all.substring(slash), breadth));
+    Set<String> methods = methods(written.substring(0, slash), node);
     return new Clause(
-        methods(written.substring(0, slash), node), List.of(pattern), List.of(), breadth);
+        methods,
+        List.of(pattern(node, written.substring(slash))),
+        List.of(),
+        List.of(),
+        methods.isEmpty() ? Set.of("path") : Set.of("method", "path"),
+        breadth);
+  }
+
+  private PathPattern pattern(Node node, String written) {
+    PathPattern pattern = node.parse(unused -> new PathPattern(written, breadth));
+    PathPatternLinter.review(written, breadth, node);
+    return pattern;
   }
 
   private Clause map(Node node) {
@@ -86,6 +103,8 @@ final class ConditionReader {
         .forEach(value -> value.reject("the value is missing; give one, or remove the entry"));
     Node path = entries.node("path");
     boolean patterned = path.items().stream().noneMatch(Node::isMap);
+    Set<String> tests = new HashSet<>();
+    node.entries().keySet().forEach(key -> tests.add(Keywords.normalize(key)));
     List<Predicate<RequestAttributes>> others =
         Stream.of(
                 entries.optional("ip", ConditionReader::address),
@@ -106,32 +125,35 @@ final class ConditionReader {
                 entries.optional(
                     "org", value -> attribute(value, c -> Stream.ofNullable(c.org()).toList())),
                 entries.optional("host", this::host),
-                entries.optional("header", this::headers),
-                entries.optional(
-                    "query",
-                    value ->
-                        named(
-                            value,
-                            (attributes, name) ->
-                                FormFields.fields(attributes.target().query(), name))),
-                entries.optional(
-                    "cookie",
-                    value ->
-                        named(
-                            value,
-                            (attributes, name) -> FormFields.cookies(attributes.request(), name))),
+                entries.optional("header", value -> headers(value, breadth::holds)),
+                entries.optional("query", value -> query(value, breadth::holds)),
+                entries.optional("cookie", value -> cookies(value, breadth::holds)),
                 patterned ? null : entries.optional("path", value -> location(value, false)),
                 entries.optional("url", value -> location(value, true)),
-                entries.optional("not", this::negation))
+                entries.optional("not", value -> negation(value, breadth.opposite(), tests)))
             .filter(Objects::nonNull)
             .toList();
     return new Clause(
         methods(String.join(" ", entries.each("method", Node::text)), entries.node("method")),
-        patterned
-            ? path.each(item -> item.parse(written -> new PathPattern(written, breadth)))
-            : List.of(),
+        patterned ? path.each(item -> pattern(item, item.text())) : List.of(),
         others,
+        withProofs ? proofs(entries, patterned, tests) : List.of(),
+        tests,
         breadth);
+  }
+
+  /** The stricter form of each test on what a client can spell in more than one way. */
+  private List<Predicate<RequestAttributes>> proofs(
+      Section entries, boolean patterned, Set<String> tests) {
+    return Stream.of(
+            entries.optional("header", value -> headers(value, MatchMode.EXACT::holds)),
+            entries.optional("query", value -> query(value, MatchMode.EXACT::holds)),
+            entries.optional("cookie", value -> cookies(value, MatchMode.EXACT::holds)),
+            patterned ? null : entries.optional("path", value -> locationAsWritten(value, false)),
+            entries.optional("url", value -> locationAsWritten(value, true)),
+            entries.optional("not", value -> negation(value, MatchMode.ANY_READING, tests)))
+        .filter(Objects::nonNull)
+        .toList();
   }
 
   private static Set<String> methods(String written, Node where) {
@@ -182,7 +204,24 @@ final class ConditionReader {
     return attributes -> test.test(attributes.hosts());
   }
 
-  private Predicate<RequestAttributes> headers(Node node) {
+  /** Whether a test holds for the values of a repeated name: for any of them, or for all. */
+  private interface Quantifier {
+    boolean holds(List<String> values, Predicate<String> test);
+  }
+
+  private Predicate<RequestAttributes> query(Node node, Quantifier quantifier) {
+    return named(
+        node,
+        quantifier,
+        (attributes, name) -> FormFields.fields(attributes.target().query(), name));
+  }
+
+  private Predicate<RequestAttributes> cookies(Node node, Quantifier quantifier) {
+    return named(
+        node, quantifier, (attributes, name) -> FormFields.cookies(attributes.request(), name));
+  }
+
+  private Predicate<RequestAttributes> headers(Node node, Quantifier quantifier) {
     if (node.isMap()) {
       node.entries().forEach(HeaderName::checked);
     } else {
@@ -190,6 +229,7 @@ final class ConditionReader {
     }
     return named(
         node,
+        quantifier,
         (attributes, name) ->
             attributes.request().headers(name.toLowerCase(Locale.ROOT)).stream()
                 .map(PercentDecoder::utf8)
@@ -198,48 +238,70 @@ final class ConditionReader {
 
   /** A map from names to tests, or just names, which must be there and not be empty. */
   private Predicate<RequestAttributes> named(
-      Node node, BiFunction<RequestAttributes, String, List<String>> source) {
-    Map<String, Predicate<List<String>>> tests = new LinkedHashMap<>();
+      Node node,
+      Quantifier quantifier,
+      BiFunction<RequestAttributes, String, List<String>> source) {
+    Map<String, Predicate<String>> tests = new LinkedHashMap<>();
     if (node.isMap()) {
-      node.entries().forEach((name, test) -> tests.put(name, text.read(test)));
+      node.entries().forEach((name, test) -> tests.put(name, text.readOne(test)));
     } else {
-      node.items()
-          .forEach(
-              name ->
-                  tests.put(
-                      name.text(), values -> breadth.holds(values, value -> !value.isBlank())));
+      node.items().forEach(name -> tests.put(name.text(), value -> !value.isBlank()));
     }
-    return attributes ->
-        tests.entrySet().stream()
-            .allMatch(test -> test.getValue().test(source.apply(attributes, test.getKey())));
-  }
-
-  private Predicate<RequestAttributes> location(Node node, boolean withQuery) {
-    Predicate<List<String>> test = text.read(node);
     return attributes -> {
-      RequestTarget target = attributes.target();
-      List<String> paths = new ArrayList<>();
-      if (breadth == MatchMode.ANY_READING) {
-        target.readings().forEach(reading -> paths.add(reading.text()));
-        paths.add(target.rawPath().endsWith("/") ? target.path() + "/" : target.path());
-        paths.add(PercentDecoder.decode(target.rawPath()));
-      } else {
-        NormalizedPath exact = target.exact();
-        if (exact == null) {
+      for (Map.Entry<String, Predicate<String>> test : tests.entrySet()) {
+        List<String> values = source.apply(attributes, test.getKey());
+        if (!quantifier.holds(values.isEmpty() ? List.of("") : values, test.getValue())) {
           return false;
         }
-        paths.add(exact.text());
       }
-      String query =
-          withQuery && !target.query().isEmpty()
-              ? "?" + PercentDecoder.decodeField(target.query())
-              : "";
-      return test.test(paths.stream().distinct().map(path -> path + query).toList());
+      return true;
     };
   }
 
-  private Predicate<RequestAttributes> negation(Node node) {
-    Condition inner = new ConditionReader(breadth.opposite()).read(node);
+  private Predicate<RequestAttributes> location(Node node, boolean withQuery) {
+    Predicate<String> test = text.readOne(node);
+    if (breadth == MatchMode.ANY_READING) {
+      return attributes -> anyLocation(attributes, NormalizedPath::text, withQuery, test);
+    }
+    return attributes -> {
+      NormalizedPath exact = attributes.target().exact();
+      return exact != null && test.test(exact.text() + querySuffix(attributes.target(), withQuery));
+    };
+  }
+
+  private static Predicate<RequestAttributes> locationAsWritten(Node node, boolean withQuery) {
+    Predicate<String> test = new TextMatcherReader(MatchMode.EXACT).readOne(node);
+    return attributes -> anyLocation(attributes, path -> path.asWritten().text(), withQuery, test);
+  }
+
+  /** Readings have no trailing slash, so each is also tried with the one that was sent. */
+  private static boolean anyLocation(
+      RequestAttributes attributes,
+      Function<NormalizedPath, String> spelling,
+      boolean withQuery,
+      Predicate<String> test) {
+    String query = querySuffix(attributes.target(), withQuery);
+    boolean slash = attributes.target().endsWithSlash();
+    for (NormalizedPath path : attributes.paths()) {
+      String text = spelling.apply(path);
+      if (test.test(text + query)
+          || (slash && text.length() > 1 && test.test(text + "/" + query))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static String querySuffix(RequestTarget target, boolean wanted) {
+    return wanted && !target.query().isEmpty()
+        ? "?" + PercentDecoder.decodeField(target.query())
+        : "";
+  }
+
+  private static Predicate<RequestAttributes> negation(
+      Node node, MatchMode mode, Set<String> tests) {
+    Condition inner = new ConditionReader(mode, false).read(node);
+    tests.addAll(inner.tests());
     return attributes -> !inner.holds(attributes);
   }
 }

@@ -22,6 +22,7 @@ public final class PathPattern {
   private static final Pattern PARAMETER = Pattern.compile("^:([\\w-]+)$|\\{([\\w-]+)}");
 
   private final List<String> segments = new ArrayList<>();
+  private final List<String> writtenSegments = new ArrayList<>();
   private final Map<String, Integer> parameters = new HashMap<>();
   private final boolean trailingSlash;
 
@@ -52,14 +53,25 @@ public final class PathPattern {
             "'" + text + "' has ** inside a segment; put it between slashes, like /api/**");
       }
       if (!segment.isEmpty()) {
-        segments.add(mode.fold(segment.contains("%") ? PercentDecoder.decode(segment) : segment));
+        String decoded = segment.contains("%") ? PercentDecoder.decode(segment) : segment;
+        writtenSegments.add(decoded);
+        segments.add(mode.fold(decoded));
       }
     }
     trailingSlash = text.endsWith("/");
   }
 
   boolean matches(NormalizedPath reading) {
-    return align(reading.segments(), null);
+    return align(segments, reading.segments(), null);
+  }
+
+  /** As {@link #matches}, and case counts. */
+  boolean matchesAsWritten(NormalizedPath reading) {
+    return align(writtenSegments, reading.asWritten().segments(), null);
+  }
+
+  boolean endsInLiteral() {
+    return !segments.isEmpty() && !segments.get(segments.size() - 1).contains(ANY);
   }
 
   /** As {@link #matches}, and a trailing slash counts unless the pattern ends in {@code **}. */
@@ -72,12 +84,12 @@ public final class PathPattern {
   boolean covers(PathPattern other) {
     int rest = other.segments.indexOf(REST);
     if (rest < 0) {
-      return align(other.segments, null);
+      return align(segments, other.segments, null);
     }
     return segments.equals(other.segments)
         || (segments.indexOf(REST) == segments.size() - 1
             && !segments.isEmpty()
-            && align(other.segments.subList(0, rest), null));
+            && align(segments, other.segments.subList(0, rest), null));
   }
 
   Set<String> parameterNames() {
@@ -88,7 +100,7 @@ public final class PathPattern {
   @Nullable String parameter(String name, NormalizedPath reading) {
     Integer index = parameters.get(name);
     int[] positions = new int[segments.size()];
-    return index != null && align(reading.segments(), positions)
+    return index != null && align(segments, reading.segments(), positions)
         ? reading.segments().get(positions[index])
         : null;
   }
@@ -102,7 +114,8 @@ public final class PathPattern {
   }
 
   /** On a mismatch only the latest {@code **} takes one more segment, so time stays linear. */
-  private boolean align(List<String> path, int @Nullable [] positions) {
+  private static boolean align(
+      List<String> segments, List<String> path, int @Nullable [] positions) {
     int at = 0;
     int next = 0;
     int lastRest = -1;

@@ -17,8 +17,13 @@ import java.util.stream.Stream;
 record TextMatcherReader(MatchMode breadth) {
   /** A missing value is tested as an empty one. */
   Predicate<List<String>> read(Node node) {
-    Predicate<String> test = alternatives(node, expected -> expected::equals);
+    Predicate<String> test = readOne(node);
     return values -> breadth.holds(values.isEmpty() ? List.of("") : values, test);
+  }
+
+  /** The test on a single value. */
+  Predicate<String> readOne(Node node) {
+    return alternatives(node, expected -> expected::equals);
   }
 
   /** As {@link #read}, and a plain value may hold {@code *}, as in {@code *.example.com}. */

@@ -18,10 +18,19 @@ final class AddressParser {
       int close = find(text, ']', from, to);
       return close < 0 ? null : bare(text, from + 1, close);
     }
-    // Exactly one colon is IPv4 with a port. Without brackets, IPv6 has no port.
-    int colon = find(text, ':', from, to);
-    boolean hasPort = colon >= 0 && find(text, ':', colon + 1, to) < 0;
-    return bare(text, from, hasPort ? colon : to);
+    // Without brackets, what follows the last colon is a port only if it cannot be part of the
+    // address.
+    Address whole = bare(text, from, to);
+    int colon = whole == null ? text.lastIndexOf(':', to - 1) : -1;
+    boolean hasPort =
+        colon >= from && (find(text, ':', from, colon) < 0 || isPort(text, colon + 1, to));
+    return hasPort ? bare(text, from, colon) : whole;
+  }
+
+  private static boolean isPort(String text, int from, int to) {
+    return to > from
+        && to - from <= 5
+        && text.substring(from, to).chars().allMatch(c -> c >= '0' && c <= '9');
   }
 
   static @Nullable Address bare(String text, int from, int to) {

@@ -98,7 +98,9 @@ public final class RulesReader {
           .reject("the condition is missing; give one, or remove the key to match every request");
     }
     Condition match =
-        tier.has("match") ? tier.get("match", Condition::broad, Condition.NEVER) : Condition.ALWAYS;
+        tier.has("match")
+            ? tier.get("match", Condition::ofTier, Condition.NEVER)
+            : Condition.ALWAYS;
     String name =
         tier.get("name", Node::name, tier.has("match") ? Names.from(tier.node("match")) : "other");
     Node login = tier.node("login");

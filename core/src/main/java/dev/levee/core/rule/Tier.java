@@ -13,8 +13,9 @@ import org.jspecify.annotations.Nullable;
  * @param cost 0 frees its requests from the service-wide rates and quotas
  * @param limits its own
  * @param inherited the service-wide limits, but for those that it names itself
- * @param readsBody whether a limit or the login needs a field of the body
- * @param bans whether a limit counts attempts toward a block
+ * @param readsBody whether a limit needs a field of the body, or it is a login, which may hold many
+ *     calls
+ * @param hasBlockAfter whether a limit counts attempts toward a block
  */
 public record Tier(
     @Nullable String name,
@@ -43,8 +44,6 @@ public record Tier(
             .filter(wide -> limits.stream().noneMatch(own -> own.name().equals(wide.name())))
             .toList();
     List<Limit> all = Stream.concat(limits.stream(), inherited.stream()).toList();
-    boolean accountInBody =
-        login != null && login.account() != null && login.account().has(SubjectPart.Kind.BODY);
     return new Tier(
         name,
         match,
@@ -53,7 +52,7 @@ public record Tier(
         login,
         limits,
         inherited,
-        accountInBody || all.stream().anyMatch(Limit::readsBody),
+        login != null || all.stream().anyMatch(Limit::readsBody),
         all.stream().anyMatch(limit -> limit.blockAfter() != null));
   }
 

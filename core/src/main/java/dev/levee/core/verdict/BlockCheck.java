@@ -32,6 +32,15 @@ final class BlockCheck {
 
   private static @Nullable Decision find(
       RequestContext context, long nowMillis, Predicate<Decision> test) {
+    Decision found = null;
+    for (RequestContext one : context.asEachClient()) {
+      found = later(found, findOnClient(one, nowMillis, test));
+    }
+    return found;
+  }
+
+  private static @Nullable Decision findOnClient(
+      RequestContext context, long nowMillis, Predicate<Decision> test) {
     Client client = context.attributes().client();
     Decisions decisions = context.dependencies().decisions();
     Decision found =

@@ -1,16 +1,25 @@
 package dev.levee.core.verdict;
 
+import dev.levee.core.http.BodyWatcher;
 import dev.levee.core.http.Request;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /** A request in progress, and what its host (a sidecar, a replay, a test) can do for it. */
 public interface Exchange extends Request {
   /**
-   * Buffers the body and hands it over on the request's thread, or null if it is longer than {@code
-   * maxBytes}. Either way the app still gets every byte. Not called back if the client leaves.
+   * Buffers the body and hands it over on the request's thread. Of one that is longer than {@code
+   * maxBytes}, it hands over a start that is longer too. Either way the app still gets every byte.
+   * Not called back if the client leaves.
    */
-  void readBody(int maxBytes, Consumer<byte @Nullable []> done);
+  void readBody(int maxBytes, Consumer<byte[]> done);
+
+  /**
+   * Called just before the request is admitted, if the verdict rests on the start of a longer body.
+   * A host that has an app must show the watcher each piece before the app gets it.
+   */
+  default void watchBody(BodyWatcher watcher) {
+    watcher.close();
+  }
 
   /**
    * Runs a task on the request's thread after a delay, which may be 0. Any thread may call this.

@@ -1,15 +1,16 @@
 package dev.levee.core.verdict;
 
-import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.ApiKeyLookup;
-import dev.levee.core.client.Client;
 import dev.levee.core.client.ClientResolver;
+import dev.levee.core.client.Credentials;
 import dev.levee.core.client.JwtVerifier;
 import dev.levee.core.client.KeyedHash;
 import dev.levee.core.config.Config;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.Decisions;
 import dev.levee.core.event.Event;
+import dev.levee.core.http.Body;
+import dev.levee.core.http.MethodOverrides;
 import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import dev.levee.core.http.RequestTarget;
@@ -19,11 +20,10 @@ import dev.levee.core.respond.Refusal;
 import dev.levee.core.rule.Filter;
 import dev.levee.core.rule.Limit;
 import dev.levee.core.rule.Rules;
-import dev.levee.core.rule.Tier;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Locale;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Gives each request its verdict. One gate serves one config, on any number of threads.
@@ -33,6 +33,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <ol>
  *   <li>Levee's own routes, which a blocked visitor needs in order to earn a pass.
+ *   <li>The body, if a method that it names could change what follows.
  *   <li>Exemptions, so that nothing can fail a health check.
  *   <li>Blocks, from memory, so that a blocked client costs nothing more and extends nothing.
  *   <li>Filters, and what the tier requires. A request refused here uses no allowance.
@@ -98,20 +99,41 @@ public final class Gate {
     if (OwnRoutes.answers(context)) {
       return;
     }
-    if (rules.exempt().holds(context.attributes())) {
+    if (MethodInBody.matters(context) && !isRefusedByItsHead(context)) {
+      exchange.readBody(rules.maxBodyBytes(), bytes -> screen(context.withBody(bytes)));
+    } else {
+      screen(context);
+    }
+  }
+
+  /** A client that is sure to be refused is not asked for its body. */
+  private boolean isRefusedByItsHead(RequestContext context) {
+    return !AccessCheck.isExempt(context)
+        && (AccessCheck.denies(context)
+            || (!skipsLimits(context) && BlockCheck.on(context, context.startMillis()) != null));
+  }
+
+  private boolean skipsLimits(RequestContext context) {
+    return !rules.enabled() || (rules.bypass() != null && rules.bypass().opens(context.exchange()));
+  }
+
+  private void screen(RequestContext context) {
+    if (AccessCheck.isExempt(context)) {
       Verdicts.admit(context, Outcome.EXEMPT, LimitChecks.EMPTY);
-    } else if (!rules.enabled() || (rules.bypass() != null && rules.bypass().opens(exchange))) {
+    } else if (skipsLimits(context)) {
       // Switching limits off must not open the doors that keys keep shut.
-      if (!refusesAccess(context)) {
+      if (!AccessCheck.refuses(context)) {
         Verdicts.admit(context, Outcome.EXEMPT, LimitChecks.EMPTY);
       }
-    } else if (!BlockCheck.refuses(context) && !filters(context) && !refusesAccess(context)) {
-      AutoBlocker.noteUnknownKey(context);
+    } else if (!BlockCheck.refuses(context) && !filters(context) && !AccessCheck.refuses(context)) {
+      context.asEachClient().forEach(AutoBlocker::noteUnknownKey);
       if (Challenges.askForFilter(context)) {
         return;
       }
       if (context.readsBody()) {
-        exchange.readBody(rules.maxBodyBytes(), bytes -> countAttempt(context.withBody(bytes)));
+        context
+            .exchange()
+            .readBody(rules.maxBodyBytes(), bytes -> countAttempt(context.withBody(bytes)));
       } else {
         countAttempt(context);
       }
@@ -121,15 +143,29 @@ public final class Gate {
   RequestContext open(Exchange exchange) {
     long nowMillis = dependencies.clock().millis();
     RequestTarget target = RequestTarget.parse(exchange.target());
+    Credentials credentials = clientResolver.identify(exchange, target, nowMillis);
+    List<String> methods =
+        state.tests().contains("method")
+            ? MethodOverrides.inHead(exchange, target)
+            : List.of(exchange.method().toUpperCase(Locale.ROOT));
     RequestAttributes attributes =
-        new RequestAttributes(
-            exchange, target, clientResolver.identify(exchange, target, nowMillis));
-    return new RequestContext(state, dependencies, exchange, attributes, nowMillis);
+        new RequestAttributes(exchange, target, credentials.clients().get(0), methods, null);
+    return new RequestContext(
+        state, dependencies, exchange, attributes, credentials, Body.EMPTY, nowMillis);
+  }
+
+  private static boolean catches(Filter filter, RequestContext context) {
+    for (RequestContext one : context.asEachClient()) {
+      if (filter.catches(one.attributes())) {
+        return true;
+      }
+    }
+    return false;
   }
 
   private boolean filters(RequestContext context) {
     for (Filter filter : rules.filters()) {
-      if (filter.challenge() || !filter.catches(context.attributes())) {
+      if (filter.challenge() || !catches(filter, context)) {
         continue;
       }
       if (filter.shadow()) {
@@ -148,39 +184,6 @@ public final class Gate {
       return true;
     }
     return false;
-  }
-
-  private boolean refusesAccess(RequestContext context) {
-    Refusal refusal = context.preflight() ? null : access(context);
-    if (refusal == null) {
-      return false;
-    }
-    if (refusal.code() == RefusalCode.INVALID_API_KEY && rules.enabled()) {
-      AutoBlocker.countBadKey(
-          context, () -> Verdicts.refuse(context, Outcome.UNAUTHORIZED, null, refusal));
-    } else {
-      Verdicts.refuse(context, Outcome.UNAUTHORIZED, null, refusal);
-    }
-    return true;
-  }
-
-  private static @Nullable Refusal access(RequestContext context) {
-    Client client = context.attributes().client();
-    ApiKey key = client.key();
-    if (key != null && key.expiresMillis() <= context.startMillis()) {
-      return Refusal.of(RefusalCode.API_KEY_EXPIRED);
-    }
-    if (key != null && key.blockedUntilMillis() > context.startMillis()) {
-      return Refusal.after(
-          RefusalCode.API_KEY_BLOCKED, key.blockedUntilMillis() - context.startMillis());
-    }
-    for (Tier tier : context.tiers()) {
-      RefusalCode unmet = tier.require().unmetBy(client);
-      if (unmet != null) {
-        return Refusal.of(unmet);
-      }
-    }
-    return null;
   }
 
   private void countAttempt(RequestContext context) {

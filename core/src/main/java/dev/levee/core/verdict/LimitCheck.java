@@ -14,6 +14,10 @@ import dev.levee.core.rule.Limit;
  * @param usualRoom the capacity if no tightening were in force
  */
 record LimitCheck(Limit limit, Allowance allowance, Charge charge, long usualRoom) {
+  LimitCheck with(Charge other) {
+    return new LimitCheck(limit, allowance, other, usualRoom);
+  }
+
   boolean sameUsage(LimitCheck other) {
     return charge.counter().id().equals(other.charge.counter().id())
         && charge.subject().equals(other.charge.subject());

@@ -31,6 +31,13 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
   /** A preflight meets only the service-wide rates, so that it cannot be a free way to flood. */
   static LimitChecks of(RequestContext context) {
     List<LimitCheck> checks = new ArrayList<>(4);
+    for (RequestContext one : context.asEachClient()) {
+      addTiers(checks, one);
+    }
+    return new LimitChecks(checks, UNASKED);
+  }
+
+  private static void addTiers(List<LimitCheck> checks, RequestContext context) {
     for (Tier tier : context.preflight() ? context.state().untiered() : context.tiers()) {
       boolean tightens = tier.name() != null && !context.attributes().client().verified();
       double factor =
@@ -50,10 +57,18 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
         }
       }
     }
-    return new LimitChecks(checks, UNASKED);
   }
 
   private static void add(
+      List<LimitCheck> checks, RequestContext context, Limit limit, long cost, double factor) {
+    if (limit.shadow()) {
+      context.body().withoutWatching(() -> addCharges(checks, context, limit, cost, factor));
+    } else {
+      addCharges(checks, context, limit, cost, factor);
+    }
+  }
+
+  private static void addCharges(
       List<LimitCheck> checks, RequestContext context, Limit limit, long cost, double factor) {
     Allowance usual =
         cost > 0 && limit.appliesTo(context.attributes())
@@ -66,13 +81,16 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
     String member =
         limit.distinct() == null ? null : member(limit.distinct().storeKeys(context), context);
     for (String subject : limit.per().storeKeys(context)) {
+      long total = cost * Calls.on(limit, subject, context);
+      // No wait would let in a batch that is larger than the whole allowance.
+      boolean tooLarge = total > cost && total > allowance.room(cost);
       Charge charge =
           new Charge(
               allowance.counter(),
               subject,
-              allowance.amount(),
-              allowance.room(cost),
-              cost,
+              tooLarge ? 0 : allowance.amount(),
+              tooLarge ? 0 : allowance.room(cost),
+              tooLarge ? cost : total,
               member,
               limit.chargesLate());
       merge(checks, new LimitCheck(limit, allowance, charge, usual.capacity()));
@@ -85,18 +103,11 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
         : context.hash().of(String.join(" ", storeKeys));
   }
 
-  /**
-   * An ambiguous path can meet one counter through two tiers. Keep the charge that uses more of its
-   * limit.
-   */
+  /** An ambiguous request can meet one counter twice, and a store takes one charge for each. */
   private static void merge(List<LimitCheck> checks, LimitCheck check) {
     for (int i = 0; i < checks.size(); i++) {
-      Charge other = checks.get(i).charge();
       if (checks.get(i).sameUsage(check)) {
-        if ((double) check.charge().cost() * other.amount()
-            > (double) other.cost() * check.charge().amount()) {
-          checks.set(i, check);
-        }
+        checks.set(i, StricterCheck.of(checks.get(i), check));
         return;
       }
     }

@@ -3,6 +3,7 @@ package dev.levee.core.verdict;
 import dev.levee.core.challenge.PassCookie;
 import dev.levee.core.client.Client;
 import dev.levee.core.client.ClientsConfig;
+import dev.levee.core.client.Credentials;
 import dev.levee.core.client.KeyedHash;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.RequestSummary;
@@ -26,7 +27,9 @@ final class RequestContext implements Subject.Source, ResponseContext {
   private final long startMillis;
   private final List<Tier> tiers;
   private final boolean preflight;
-  private Body body = Body.EMPTY;
+  private final Credentials credentials;
+  private final Body body;
+  private @Nullable List<RequestContext> asEachClient;
   private @Nullable Boolean holdsPass;
 
   RequestContext(
@@ -34,15 +37,45 @@ final class RequestContext implements Subject.Source, ResponseContext {
       Gate.Dependencies dependencies,
       Exchange exchange,
       RequestAttributes attributes,
+      Credentials credentials,
+      Body body,
       long startMillis) {
     this.state = state;
     this.dependencies = dependencies;
     this.exchange = exchange;
     this.attributes = attributes;
+    this.credentials = credentials;
+    this.body = body;
     this.startMillis = startMillis;
-    List<Tier> found = state.tiers().find(attributes);
-    this.tiers = found.isEmpty() ? state.untiered() : found;
+    this.tiers = state.tiersOf(attributes);
     this.preflight = attributes.preflight();
+  }
+
+  /** The same request, read in another way. */
+  RequestContext readAs(RequestAttributes other, Body otherBody) {
+    return new RequestContext(
+        state, dependencies, exchange, other, credentials, otherBody, startMillis);
+  }
+
+  /** The request as each of its clients: this one, unless it has credentials that disagree. */
+  List<RequestContext> asEachClient() {
+    if (asEachClient == null) {
+      asEachClient =
+          credentials.clients().size() == 1
+              ? List.of(this)
+              : credentials.clients().stream().map(this::asOnly).toList();
+    }
+    return asEachClient;
+  }
+
+  private RequestContext asOnly(Client client) {
+    RequestContext one = readAs(attributes.withClient(client), body);
+    one.asEachClient = List.of(one);
+    return one;
+  }
+
+  Credentials credentials() {
+    return credentials;
   }
 
   GateState state() {
@@ -65,9 +98,7 @@ final class RequestContext implements Subject.Source, ResponseContext {
     return dependencies.clock().millis();
   }
 
-  /**
-   * One, unless the path is ambiguous: then the request answers to each tier that it could mean.
-   */
+  /** One, unless the request is ambiguous: then it answers to each tier that it could mean. */
   List<Tier> tiers() {
     return tiers;
   }
@@ -98,18 +129,30 @@ final class RequestContext implements Subject.Source, ResponseContext {
     return attributes.client().verified() || preflight || holdsPass();
   }
 
+  /** Whether the rules need the body, and do not have it yet. */
   boolean readsBody() {
-    for (Tier tier : tiers) {
-      if (tier.readsBody()) {
-        return !preflight;
+    for (RequestContext one : asEachClient()) {
+      for (Tier tier : one.tiers) {
+        if (tier.readsBody()) {
+          return !preflight && !hasBody();
+        }
       }
     }
     return false;
   }
 
-  RequestContext withBody(byte @Nullable [] bytes) {
-    body = Body.of(exchange, bytes);
-    return this;
+  @SuppressWarnings("ReferenceEquality")
+  boolean hasBody() {
+    return body != Body.EMPTY;
+  }
+
+  /** The request with its body, and with any method that the body names. */
+  RequestContext withBody(byte[] bytes) {
+    Body read = Body.of(exchange, bytes, state.rules().maxBodyBytes());
+    if (!MethodInBody.matters(this)) {
+      return readAs(attributes, read);
+    }
+    return MethodInBody.read(this, read);
   }
 
   @Override

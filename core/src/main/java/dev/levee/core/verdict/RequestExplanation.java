@@ -59,8 +59,7 @@ public record RequestExplanation(
                 event -> {},
                 clock));
     Trial trial = new Trial(request, body);
-    RequestContext context = gate.open(trial);
-    trial.readBody(config.rules().maxBodyBytes(), context::withBody);
+    RequestContext context = gate.open(trial).withBody(body);
     gate.judge(trial);
     RequestAttributes attributes = context.attributes();
     return new RequestExplanation(
@@ -123,12 +122,17 @@ public record RequestExplanation(
     }
 
     @Override
-    public void readBody(int maxBytes, Consumer<byte @Nullable []> done) {
-      done.accept(body.length > maxBytes ? null : body);
+    public void readBody(int maxBytes, Consumer<byte[]> done) {
+      done.accept(body);
     }
 
     @Override
-    public void after(long delayMillis, Runnable task) {}
+    public void after(long delayMillis, Runnable task) {
+      // The only wait that a first request can meet is for a token's keys, and a trial has no time.
+      if (delayMillis > 0) {
+        task.run();
+      }
+    }
 
     @Override
     public void onLeave(Runnable task) {}

@@ -2,6 +2,7 @@ package dev.levee.core.verdict;
 
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.event.Event;
+import dev.levee.core.http.BodyWatcher;
 import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import dev.levee.core.respond.Refusal;
@@ -53,6 +54,10 @@ final class Verdicts {
                 context.attributes().client().network(),
                 context.startMillis() / Units.MINUTE)) {
       context.report(new Event.KeyUsed());
+    }
+    BodyWatcher watcher = context.body().watcher();
+    if (watcher != null) {
+      context.exchange().watchBody(watcher);
     }
     context.exchange().decide(new AdmittedRequest(context, outcome, checks));
   }

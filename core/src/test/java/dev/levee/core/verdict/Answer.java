@@ -2,9 +2,12 @@ package dev.levee.core.verdict;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.levee.core.http.BodyWatcher;
 import dev.levee.core.http.Header;
 import dev.levee.core.http.Response;
 import dev.levee.core.net.Address;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -16,6 +19,11 @@ final class Answer implements Exchange {
   private Runnable onLeave = () -> {};
   final Map<String, String> headers = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
   Verdict verdict;
+  boolean bodyRead;
+
+  /** Whether the body was stopped on its way, so that the app never had the whole request. */
+  boolean cutOff;
+
   long decidedAtMillis;
   int status;
   String body;
@@ -26,7 +34,7 @@ final class Answer implements Exchange {
   }
 
   boolean admitted() {
-    return verdict instanceof Verdict.Admitted;
+    return verdict instanceof Verdict.Admitted && !cutOff;
   }
 
   boolean waiting() {
@@ -62,6 +70,9 @@ final class Answer implements Exchange {
       status = served.reply().status();
       body = served.reply().body();
       served.reply().headers().forEach(header -> headers.put(header.name(), header.value()));
+    } else if (cutOff) {
+      status = 413;
+      ((Verdict.Admitted) given).finished();
     } else if (ask.status != null) {
       finish(ask.status);
     }
@@ -69,7 +80,19 @@ final class Answer implements Exchange {
 
   @Override
   public void readBody(int maxBytes, Consumer<byte[]> done) {
-    done.accept(ask.body.length > maxBytes ? null : ask.body);
+    bodyRead = true;
+    done.accept(Arrays.copyOf(ask.body, Math.min(ask.body.length, maxBytes + 1)));
+  }
+
+  /** Shows the body in small pieces, as a socket might deliver it. */
+  @Override
+  public void watchBody(BodyWatcher watcher) {
+    for (int at = 0; at < ask.body.length && !cutOff; at += 61) {
+      int length = Math.min(61, ask.body.length - at);
+      cutOff =
+          !watcher.accepts(ByteBuffer.wrap(ask.body, at, length), at + length == ask.body.length);
+    }
+    watcher.close();
   }
 
   @Override

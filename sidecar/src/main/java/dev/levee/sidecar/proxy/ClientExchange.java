@@ -1,11 +1,16 @@
 package dev.levee.sidecar.proxy;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.levee.core.http.BodyWatcher;
 import dev.levee.core.http.Reply;
 import dev.levee.core.net.Address;
 import dev.levee.core.verdict.Exchange;
 import dev.levee.core.verdict.Verdict;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.LastHttpContent;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
@@ -20,8 +25,9 @@ final class ClientExchange implements Exchange {
   private final @Nullable String upgrade;
   private final long startNanos = System.nanoTime();
   private @Nullable Relay relay;
-  private @Nullable Consumer<byte @Nullable []> bodyReader;
+  private @Nullable Consumer<byte[]> bodyReader;
   private int bodyReaderMaxBytes;
+  private @Nullable BodyWatcher watcher;
   private long quietMillis;
   private @Nullable List<Runnable> leaveTasks;
   private boolean left;
@@ -66,12 +72,8 @@ final class ClientExchange implements Exchange {
   }
 
   @Override
-  public void readBody(int maxBytes, Consumer<byte @Nullable []> done) {
+  public void readBody(int maxBytes, Consumer<byte[]> done) {
     if (left) {
-      return;
-    }
-    if (body.length() > maxBytes) {
-      done.accept(null);
       return;
     }
     bodyReader = done;
@@ -83,14 +85,38 @@ final class ClientExchange implements Exchange {
   }
 
   private boolean offerBody() {
-    Consumer<byte @Nullable []> reader = bodyReader;
+    Consumer<byte[]> reader = bodyReader;
     boolean tooLong = body.heldBytes() > bodyReaderMaxBytes;
     if (reader == null || !(tooLong || body.isComplete())) {
       return false;
     }
     bodyReader = null;
-    reader.accept(tooLong ? null : body.copy());
+    reader.accept(body.copy());
     return true;
+  }
+
+  @Override
+  public void watchBody(BodyWatcher given) {
+    watcher = given;
+  }
+
+  /** Shows the watcher a piece before the app gets it, and ends the request if it objects. */
+  private boolean watcherAccepts(ByteBuffer piece, boolean last) {
+    boolean accepted = requireNonNull(watcher).accepts(piece, last);
+    if (last) {
+      stopWatching();
+    }
+    if (!accepted) {
+      link.reject(Rejection.LATE_FIELD);
+    }
+    return accepted;
+  }
+
+  private void stopWatching() {
+    if (watcher != null) {
+      watcher.close();
+      watcher = null;
+    }
   }
 
   @Override
@@ -121,7 +147,10 @@ final class ClientExchange implements Exchange {
     bodyReader = null;
     link.loop().observer().judged(this, verdict, nowNanos - startNanos);
     if (verdict instanceof Verdict.Admitted admitted) {
-      if (left) {
+      if (left
+          || (watcher != null
+              && !watcherAccepts(ByteBuffer.wrap(body.copy()), body.isComplete()))) {
+        stopWatching();
         admitted.finished();
       } else {
         relay = new Relay(link, head, body, response, upgrade, admitted, nowNanos);
@@ -146,7 +175,10 @@ final class ClientExchange implements Exchange {
 
   /** The next piece of the body, or of a tunnel. */
   void take(HttpContent piece) {
-    if (relay != null && relay.isConnected()) {
+    if (watcher != null
+        && !watcherAccepts(piece.content().nioBuffer(), piece instanceof LastHttpContent)) {
+      piece.release();
+    } else if (relay != null && relay.isConnected()) {
       relay.fromClient(piece);
     } else if (body.isComplete()) {
       piece.release();
@@ -194,6 +226,7 @@ final class ClientExchange implements Exchange {
   void abandon() {
     left = true;
     bodyReader = null;
+    stopWatching();
     body.takeHeld().release();
     List<Runnable> tasks = leaveTasks;
     leaveTasks = null;

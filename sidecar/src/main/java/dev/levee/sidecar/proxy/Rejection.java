@@ -19,6 +19,9 @@ enum Rejection {
   BAD_TARGET(400, "The request target is not valid"),
   SLOW_HEAD(408, "The headers took too long to arrive"),
   SLOW_BODY(408, "The body took too long to arrive"),
+  /** The verdict rested on the start of a long body, and the rest would have changed it. */
+  LATE_FIELD(
+      413, "The body is too long to check; send its fields once, and before its long content"),
   LONG_TARGET(414, "The request target is too long"),
   LARGE_HEAD(431, "The headers are too large"),
   /** An app that says 200 to everything would open a tunnel past all limits. */

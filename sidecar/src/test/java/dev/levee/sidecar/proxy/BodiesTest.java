@@ -168,7 +168,7 @@ class BodiesTest extends ProxyRig {
             exchange.readBody(
                 maxBytes,
                 body -> {
-                  seen.add(body == null ? "too long" : new String(body, ISO_8859_1));
+                  seen.add(body.length > maxBytes ? "too long" : new String(body, ISO_8859_1));
                   script.byTarget(exchange);
                 });
     return seen;

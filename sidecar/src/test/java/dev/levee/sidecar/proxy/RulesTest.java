@@ -44,6 +44,37 @@ class RulesTest extends ProxyRig {
     assertCountedByBody("form.email", "application/x-www-form-urlencoded", "x=a+%%2f&&email=%s");
   }
 
+  @Test
+  void countsALongBodyByItsStartAndStopsOneThatNamesAnotherAccountLater() throws IOException {
+    enforce("max_buffered_body: 1KB\nlimits: [1/1m per json.user]");
+    String prompt = "\"prompt\":\"" + "x".repeat(3000) + "\"";
+    Plug client = client();
+    Plug app = null;
+    for (String user : List.of("ann", "bob")) {
+      String body = "{\"user\":\"" + user + "\"," + prompt + "}";
+      client.request("POST /", "Content-Length: " + body.length()).send(body);
+      app = app == null ? app() : app;
+      assertThat(app.body(app.head())).isEqualTo(body);
+      app.ok(user);
+      assertThat(client.response()).isEqualTo("200 " + user);
+    }
+
+    String start = "{\"user\":\"decoy\"," + prompt;
+    String end = ",\"user\":\"ann\"}";
+    client.request("POST /", "Content-Length: " + (start + end).length()).send(start);
+    app.head();
+    assertThat(client.send(end).response()).startsWith("413");
+    assertThat(app.rest()).doesNotContain("ann");
+
+    String atOnce = start.replace("decoy", "other") + end;
+    assertThat(
+            client()
+                .request("POST /", "Content-Length: " + atOnce.length())
+                .send(atOnce)
+                .response())
+        .startsWith("413");
+  }
+
   private void assertCountedByBody(String subject, String type, String format) throws IOException {
     enforce("limits: [1/1m per " + subject + "]");
     Plug client = client();
