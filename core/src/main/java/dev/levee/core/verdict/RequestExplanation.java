@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a request would meet on a pod that has seen no other. The real gate gives the verdict.
  *
- * @param path the readings of the path, the likeliest first
+ * @param path the likeliest reading of the path, and others if the request meets several tiers
  * @param filters those that match, shadow ones included
  * @param blockAfterLimits the limits that count it toward a block
  */
@@ -39,6 +39,8 @@ public record RequestExplanation(
     List<AppliedLimit> limits,
     List<Limit> blockAfterLimits,
     Verdict verdict) {
+
+  private static final int MAX_PATHS = 8;
 
   /** A limit that applies, with what it allows this client and what the request costs. */
   public record AppliedLimit(Limit limit, Allowance allowance, String subject, long cost) {}
@@ -65,7 +67,10 @@ public record RequestExplanation(
     return new RequestExplanation(
         attributes.client(),
         context.neverBlock(),
-        attributes.target().readings().stream().map(NormalizedPath::text).toList(),
+        attributes.target().readings().stream()
+            .limit(context.tiers().size() > 1 ? MAX_PATHS : 1)
+            .map(NormalizedPath::text)
+            .toList(),
         context.tiers().stream().filter(tier -> tier.name() != null).toList(),
         config.rules().filters().stream()
             .filter(

@@ -120,8 +120,7 @@ class BodyFieldTest {
     int twoStreams = 0;
     for (int i = 0; i < 5; i++) {
       bombs +=
-          post("json", "gzip", "user", "u" + i, "p", "x".repeat(25_000), "user", "ann")
-              .admitted(1);
+          post("json", "gzip", "user", "u" + i, "p", "x".repeat(25_000), "user", "ann").admitted(1);
       Ask ask = post("form", "gzip", "user", "v" + i);
       ByteArrayOutputStream both = new ByteArrayOutputStream();
       both.write(ask.body);
