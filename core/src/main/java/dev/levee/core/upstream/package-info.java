@@ -1,0 +1,2 @@
+/** The app's servers: which of them are healthy, and which gets the next request. */
+package dev.levee.core.upstream;
