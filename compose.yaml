@@ -33,7 +33,7 @@ x-shop: &shop
 
 services:
   redis:
-    image: redis:7.2.10-alpine
+    image: redis:7.2.11-alpine
     command: [redis-server, --appendonly, "yes", --maxmemory, 256mb, --maxmemory-policy, noeviction]
     volumes: ["redis:/data"]
     healthcheck: { test: [CMD, redis-cli, -e, ping], interval: 2s, retries: 15 }

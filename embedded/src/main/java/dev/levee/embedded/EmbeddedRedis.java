@@ -6,9 +6,11 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.regex.Pattern;
@@ -27,7 +29,9 @@ public final class EmbeddedRedis implements AutoCloseable {
   private final int port;
   private final List<String> arguments;
   private final @Nullable Path installed;
+  private @Nullable String password;
   private @Nullable ChildProcess process;
+  private @Nullable RedisVersion version;
 
   EmbeddedRedis(Path folder, int port, List<String> arguments, @Nullable Path installed) {
     this.folder = folder.toAbsolutePath();
@@ -43,9 +47,20 @@ public final class EmbeddedRedis implements AutoCloseable {
    * @param arguments added to its command line, where they override the defaults
    */
   public static EmbeddedRedis start(Path folder, int port, List<String> arguments) {
+    return start(folder, port, arguments, null);
+  }
+
+  /**
+   * The same, with a password that every client must give.
+   *
+   * @param password of URL-safe characters, or null for none
+   */
+  public static EmbeddedRedis start(
+      Path folder, int port, List<String> arguments, @Nullable String password) {
     EmbeddedRedis redis =
         new EmbeddedRedis(
             folder, port, arguments, Programs.onPath("redis-server", "valkey-server").orElse(null));
+    redis.password = password;
     redis.restart();
     return redis;
   }
@@ -54,6 +69,17 @@ public final class EmbeddedRedis implements AutoCloseable {
     return port;
   }
 
+  /** Empty if the server did not announce one. */
+  public synchronized Optional<RedisVersion> version() {
+    return Optional.ofNullable(version);
+  }
+
+  /** Whether it is the Redis that Levee carries, and not one from the PATH. */
+  public boolean bundled() {
+    return installed == null;
+  }
+
+  /** Without the password. */
   public String url() {
     return "redis://" + Loopback.HOST + ":" + port;
   }
@@ -64,8 +90,7 @@ public final class EmbeddedRedis implements AutoCloseable {
     Path log = folder.resolve("redis.log");
     try {
       Files.createDirectories(folder);
-      // Sentinel insists on a file that it can write to.
-      Path file = Files.writeString(folder.resolve("redis.conf"), "");
+      Path file = writeConfig();
       Path program = installed != null ? installed : Programs.bundledRedis(folder);
       List<String> command = new ArrayList<>(List.of(program.toString(), file.toString()));
       command.addAll(List.of("--bind", Loopback.HOST, "--port", Integer.toString(port)));
@@ -105,6 +130,16 @@ public final class EmbeddedRedis implements AutoCloseable {
     }
   }
 
+  /**
+   * The password goes here, since every user can read a command line. Sentinel also needs a file.
+   */
+  private Path writeConfig() throws IOException {
+    // Only its owner can read a temporary file.
+    Path written = Files.createTempFile(folder, "redis", ".new");
+    Files.writeString(written, password == null ? "" : "requirepass \"" + password + "\"\n");
+    return Files.move(written, folder.resolve("redis.conf"), StandardCopyOption.ATOMIC_MOVE);
+  }
+
   /** Goes by the log, since whatever answers on the port might be another program. */
   private void awaitReady(ChildProcess started, Path log) throws IOException {
     long deadlineNanos = System.nanoTime() + START_TIME.toNanos();
@@ -112,6 +147,7 @@ public final class EmbeddedRedis implements AutoCloseable {
       boolean alive = started.isAlive();
       String output = Files.readString(log, ISO_8859_1);
       if (alive && READY.matcher(output).find()) {
+        version = RedisVersion.inLog(output).orElse(null);
         return;
       }
       if (!alive || System.nanoTime() - deadlineNanos > 0) {

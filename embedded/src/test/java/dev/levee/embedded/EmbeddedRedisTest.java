@@ -9,10 +9,14 @@ import java.io.IOException;
 import java.io.InputStreamReader;
 import java.net.InetAddress;
 import java.net.Socket;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class EmbeddedRedisTest {
   @TempDir Path folder;
@@ -26,7 +30,37 @@ class EmbeddedRedisTest {
       assertThat(ask(redis.port(), "INCR n")).isEqualTo(":1");
       redis.restart();
       assertThat(ask(redis.port(), "INCR n")).isEqualTo(":2");
+      assertThat(redis.version().orElseThrow().toString()).startsWith("Redis 6.2.");
     }
+  }
+
+  @Test
+  void aPasswordIsRequiredAndOnlyItsOwnerCanReadIt() throws IOException {
+    try (EmbeddedRedis redis =
+        EmbeddedRedis.start(folder, Loopback.freePort(), List.of(), "s3-cret_")) {
+      assertThat(ask(redis.port(), "FLUSHALL")).startsWith("-NOAUTH");
+      assertThat(ask(redis.port(), "AUTH s3-cret_")).isEqualTo("+OK");
+      assertThat(Files.getPosixFilePermissions(folder.resolve("redis.conf")))
+          .isEqualTo(PosixFilePermissions.fromString("rw-------"));
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "Redis version=6.2.6, Redis 6.2.20",
+    "Redis version=6.2.20, none",
+    "Redis version=7.0.15, Redis 7.2.11",
+    "Redis version=7.2.10, Redis 7.2.11",
+    "Redis version=7.4.5, Redis 7.4.6",
+    "Redis version=8.0.4, none",
+    "Redis version=8.4.0, none",
+    "Valkey version=8.0.4, Valkey 8.0.6",
+    "Valkey version=9.1.0, none"
+  })
+  void aVersionKnowsWhetherItPredatesTheLuaFix(String announced, String fix) {
+    RedisVersion version = RedisVersion.inLog("1:C * " + announced + ", bits=64").orElseThrow();
+
+    assertThat(version.missingLuaFix().map(String::valueOf).orElse("none")).isEqualTo(fix);
   }
 
   @Test
