@@ -8,10 +8,12 @@ import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import dev.levee.core.config.KafkaConfig;
 import java.time.Clock;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -93,6 +95,16 @@ class LayoutTest {
         .should()
         .dependOnClassesThat()
         .resideInAPackage("io.vertx.redis..")
+        .check(LEVEE);
+  }
+
+  @Test
+  void everyKafkaClientGetsItsSettingsWhereSecretsAreMasked() {
+    noClasses()
+        .that()
+        .doNotHaveSimpleName("KafkaClients")
+        .should()
+        .callMethod(KafkaConfig.class, "clientProperties", Map.class)
         .check(LEVEE);
   }
 

@@ -12,6 +12,7 @@ import java.time.format.DateTimeFormatter;
 import java.util.LinkedHashMap;
 import java.util.Locale;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 
 /** Writes each entry as exactly one line. Stack traces appear only at the debug level. */
@@ -23,16 +24,23 @@ final class LineEncoder extends EncoderBase<ILoggingEvent> {
   private static final int MAX_CHARS = 8000;
 
   private final LogConfig config;
+  private final UnaryOperator<String> kafkaMask;
 
   LineEncoder(LogConfig config) {
+    this(config, UnaryOperator.identity());
+  }
+
+  LineEncoder(LogConfig config, UnaryOperator<String> kafkaMask) {
     this.config = config;
+    this.kafkaMask = kafkaMask;
   }
 
   @Override
   public byte[] encode(ILoggingEvent event) {
     String time = TIME.format(event.getInstant());
     String logger = event.getLoggerName().substring(event.getLoggerName().lastIndexOf('.') + 1);
-    String message = cut(String.valueOf(event.getFormattedMessage()));
+    String message =
+        cut(masked(event.getLoggerName(), String.valueOf(event.getFormattedMessage())));
     StringBuilder line = new StringBuilder();
     if (config.format() == LogConfig.Format.JSON) {
       line.append("{\"time\":\"")
@@ -70,13 +78,18 @@ final class LineEncoder extends EncoderBase<ILoggingEvent> {
     }
     IThrowableProxy thrown = event.getThrowableProxy();
     if (thrown != null) {
-      fields.put(
-          "error",
+      String error =
           config.level() == LogConfig.Level.DEBUG
               ? ThrowableProxyUtil.asString(thrown)
-              : summary(thrown));
+              : summary(thrown);
+      fields.put("error", masked(event.getLoggerName() + " " + error, error));
     }
     return fields;
+  }
+
+  /** Masking every line would garble those in which a short password happens to be a word. */
+  private String masked(String origin, String text) {
+    return origin.contains(".kafka.") ? kafkaMask.apply(text) : text;
   }
 
   private static String summary(IThrowableProxy thrown) {

@@ -7,12 +7,15 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.ConsoleAppender;
 import dev.levee.core.config.LogConfig;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The process's log, on standard error. It is set up in code, as XML would slow the start. */
 public final class Logs {
   private static final int QUEUED_LINES = 1024;
+
+  private static volatile UnaryOperator<String> kafkaMask = UnaryOperator.identity();
 
   private Logs() {}
 
@@ -24,7 +27,7 @@ public final class Logs {
     ConsoleAppender<ILoggingEvent> console = new ConsoleAppender<>();
     console.setContext(context);
     console.setTarget("System.err");
-    console.setEncoder(new LineEncoder(config));
+    console.setEncoder(new LineEncoder(config, text -> kafkaMask.apply(text)));
     console.start();
 
     // A log collector that stops reading costs lines, and never stalls an event loop.
@@ -40,7 +43,7 @@ public final class Logs {
     root.addAppender(queue);
     root.setLevel(level == Level.ERROR ? Level.ERROR : Level.WARN);
     context.getLogger("dev.levee").setLevel(level);
-    // While a server is away its clients complain many times a second; Levee says it once.
+    // While a server is unreachable its clients complain many times a second; Levee says it once.
     for (String client :
         List.of(
             "kafka",
@@ -50,6 +53,11 @@ public final class Logs {
             "io.vertx.redis")) {
       context.getLogger(client).setLevel(level == Level.DEBUG ? Level.WARN : Level.OFF);
     }
+  }
+
+  /** From now on, what the Kafka libraries log, or threw, goes through this mask. */
+  public static void maskKafkaLines(UnaryOperator<String> mask) {
+    kafkaMask = mask;
   }
 
   /** Writes the lines that are queued, and ends the log. */

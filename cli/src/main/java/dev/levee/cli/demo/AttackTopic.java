@@ -3,10 +3,10 @@ package dev.levee.cli.demo;
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
+import dev.levee.detector.topic.Consumers;
 import dev.levee.runtime.Failure;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.locks.ReentrantLock;
@@ -14,7 +14,6 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the attack topic from its start, as any consumer of the user's would. */
@@ -25,20 +24,7 @@ final class AttackTopic implements AutoCloseable {
   private boolean closed;
 
   AttackTopic(KafkaConfig kafka) {
-    Map<String, String> properties =
-        kafka.clientProperties(
-            Map.of(
-                "isolation.level",
-                "read_committed",
-                "auto.offset.reset",
-                "earliest",
-                "fetch.max.wait.ms",
-                "100"));
-    consumer =
-        new KafkaConsumer<>(
-            new HashMap<String, Object>(properties),
-            new ByteArrayDeserializer(),
-            new ByteArrayDeserializer());
+    consumer = Consumers.open(kafka, Map.of("fetch.max.wait.ms", "100"));
     consumer.assign(
         consumer.partitionsFor(kafka.attacksTopic()).stream()
             .map(part -> new TopicPartition(part.topic(), part.partition()))

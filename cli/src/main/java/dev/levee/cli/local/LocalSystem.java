@@ -106,7 +106,7 @@ public final class LocalSystem {
             Map.of(),
             theirKafka.eventsTopic(),
             theirKafka.attacksTopic(),
-            theirKafka.partitions(),
+            theirKafka.topics(),
             theirKafka.queue()),
         file.log(),
         file.detector(),

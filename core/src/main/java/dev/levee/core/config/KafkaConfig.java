@@ -14,20 +14,35 @@ import java.util.TreeSet;
  *
  * @param bootstrap {@code host:port} pairs joined by commas
  * @param properties client properties, such as those for TLS and SASL; they may hold secrets
- * @param partitions of the events topic, if the detector has to create it
- * @param queue how many events a sidecar holds for a broker that is slow or away
+ * @param queue how many events a sidecar holds for a broker that is slow or unreachable
  */
 public record KafkaConfig(
     String bootstrap,
     Map<String, String> properties,
     String eventsTopic,
     String attacksTopic,
-    int partitions,
+    TopicsConfig topics,
     int queue) {
   private static final String EVENTS_TOPIC = "levee.events";
   private static final String ATTACKS_TOPIC = "levee.attacks";
-  private static final int PARTITIONS = 6;
   private static final int QUEUE = 10_000;
+
+  /** With this many partitions for a new event topic, and the other topic settings at default. */
+  public KafkaConfig(
+      String bootstrap,
+      Map<String, String> properties,
+      String eventsTopic,
+      String attacksTopic,
+      int partitions,
+      int queue) {
+    this(
+        bootstrap,
+        properties,
+        eventsTopic,
+        attacksTopic,
+        TopicsConfig.DEFAULT.withPartitions(partitions),
+        queue);
+  }
 
   /**
    * These brokers, and the defaults for all else.
@@ -36,7 +51,7 @@ public record KafkaConfig(
    */
   public static KafkaConfig of(String bootstrap) {
     return new KafkaConfig(
-        brokers(bootstrap), Map.of(), EVENTS_TOPIC, ATTACKS_TOPIC, PARTITIONS, QUEUE);
+        brokers(bootstrap), Map.of(), EVENTS_TOPIC, ATTACKS_TOPIC, TopicsConfig.DEFAULT, QUEUE);
   }
 
   /** Reads a value that is present. */
@@ -46,21 +61,28 @@ public record KafkaConfig(
     }
     Section kafka =
         node.section(
-            "bootstrap", "properties", "events_topic", "attacks_topic", "partitions", "queue");
+            "bootstrap",
+            "properties",
+            "events_topic",
+            "attacks_topic",
+            "partitions",
+            "replicas",
+            "attacks_retention",
+            "queue");
     String events = kafka.get("events_topic", KafkaConfig::readTopic, EVENTS_TOPIC);
     String attacks = kafka.get("attacks_topic", KafkaConfig::readTopic, ATTACKS_TOPIC);
     if (events.equals(attacks)) {
       node.reject("events and attacks cannot share the topic '" + events + "'; give each its own");
     }
     Map<String, String> properties = kafka.get("properties", KafkaConfig::readProperties, Map.of());
-    int partitions = kafka.get("partitions", value -> value.integer(1, 1000), PARTITIONS);
+    TopicsConfig topics = TopicsConfig.read(kafka);
     int queue = kafka.get("queue", value -> value.integer(100, 1_000_000), QUEUE);
     return new KafkaConfig(
         kafka.required("bootstrap", KafkaConfig::readBrokers),
         properties,
         events,
         attacks,
-        partitions,
+        topics,
         queue);
   }
 
@@ -70,8 +92,17 @@ public record KafkaConfig(
    * @throws IllegalArgumentException with a message for the user
    */
   public KafkaConfig withBootstrap(String other) {
-    return new KafkaConfig(
-        brokers(other), properties, eventsTopic, attacksTopic, partitions, queue);
+    return new KafkaConfig(brokers(other), properties, eventsTopic, attacksTopic, topics, queue);
+  }
+
+  /** How the names of the consumer groups of all services' detectors begin. */
+  public String detectorPrefix() {
+    return eventsTopic + ".detector.";
+  }
+
+  /** A service's consumer group. Its detectors' own topics and transactional ids begin with it. */
+  public String detectorId(String service) {
+    return detectorPrefix() + service.replaceAll("[^\\w.-]", "_");
   }
 
   /** A client's properties: its own defaults, overlaid by the user's, and the brokers. */

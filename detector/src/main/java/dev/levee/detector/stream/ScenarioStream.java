@@ -2,6 +2,7 @@ package dev.levee.detector.stream;
 
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.detector.scenario.DetectionSettings;
+import dev.levee.runtime.kafka.KafkaClients;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
 import java.time.InstantSource;
@@ -11,6 +12,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.apache.kafka.streams.CloseOptions;
 import org.apache.kafka.streams.KafkaStreams;
+import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -116,7 +118,11 @@ public final class ScenarioStream implements AutoCloseable {
     if (closed) {
       return;
     }
-    KafkaStreams fresh = new KafkaStreams(topology.build(kafka), StreamSettings.of(kafka, service));
+    KafkaStreams fresh =
+        KafkaClients.open(
+            kafka,
+            StreamSettings.of(kafka, service),
+            properties -> new KafkaStreams(topology.build(kafka), new StreamsConfig(properties)));
     fresh.setUncaughtExceptionHandler(
         failure -> {
           troubled("starting again after a failure", failure);
@@ -127,15 +133,12 @@ public final class ScenarioStream implements AutoCloseable {
   }
 
   private void troubled(String doing, Throwable failure) {
-    Throwable cause = failure;
-    while (cause.getCause() != null) {
-      cause = cause.getCause();
-    }
+    String reason = KafkaClients.reason(kafka, failure);
     if (!closed && (trouble == null || !trouble.startsWith(doing))) {
-      LOG.warn("No attacks are detected while {}: {}", doing, cause.getMessage());
+      LOG.warn("No attacks are detected while {}: {}", doing, reason);
       LOG.debug("The failure in full", failure);
     }
-    trouble = doing + ": " + cause.getMessage();
+    trouble = doing + ": " + reason;
   }
 
   private void recovered() {

@@ -10,6 +10,7 @@ import dev.levee.detector.scenario.Evidence;
 import dev.levee.detector.scenario.ServiceStage;
 import dev.levee.detector.scenario.Signal;
 import dev.levee.detector.scenario.SignalFormat;
+import dev.levee.runtime.kafka.KafkaClients;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.function.Consumer;
@@ -155,7 +156,10 @@ final class ScenarioTopology {
                 metrics.found(attack);
                 context.forward(
                     new Record<>(
-                        AttackFormat.key(attack), AttackFormat.encode(attack), record.timestamp()));
+                        AttackFormat.key(attack),
+                        AttackFormat.encode(attack),
+                        record.timestamp(),
+                        KafkaClients.cloudEventHeaders()));
               });
         }
       };

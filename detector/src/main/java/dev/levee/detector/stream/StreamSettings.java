@@ -3,16 +3,14 @@ package dev.levee.detector.stream;
 import dev.levee.core.config.KafkaConfig;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Properties;
 
 /** The Kafka Streams settings. The user's {@code kafka.properties} are laid over them. */
 final class StreamSettings {
   private StreamSettings() {}
 
-  static Properties of(KafkaConfig kafka, String service) {
+  static Map<String, String> of(KafkaConfig kafka, String service) {
     Map<String, String> own = new HashMap<>();
-    own.put(
-        "application.id", kafka.eventsTopic() + ".detector." + service.replaceAll("[^\\w.-]", "_"));
+    own.put("application.id", kafka.detectorId(service));
     // Counts, offsets and attacks commit together. At least once, a takeover would count some
     // events twice, and could block a client that never reached a threshold.
     own.put("processing.guarantee", "exactly_once_v2");
@@ -33,8 +31,6 @@ final class StreamSettings {
         "default.timestamp.extractor",
         "org.apache.kafka.streams.processor.WallclockTimestampExtractor");
     own.put("enable.metrics.push", "false");
-    Properties properties = new Properties();
-    properties.putAll(kafka.clientProperties(own));
-    return properties;
+    return own;
   }
 }

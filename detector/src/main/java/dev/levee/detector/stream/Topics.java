@@ -2,8 +2,8 @@ package dev.levee.detector.stream;
 
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.units.Units;
+import dev.levee.runtime.kafka.KafkaClients;
 import java.time.Duration;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -26,16 +26,12 @@ final class Topics implements AutoCloseable {
   /** Throws if no broker's name resolves. */
   Topics(KafkaConfig kafka) {
     this.kafka = kafka;
-    this.admin =
-        Admin.create(
-            new HashMap<String, Object>(
-                kafka.clientProperties(
-                    Map.of("request.timeout.ms", "5000", "default.api.timeout.ms", "5000"))));
+    this.admin = KafkaClients.admin(kafka);
   }
 
   /** Creates those that are missing. Throws if Kafka does not answer, or does not allow it. */
   void ensure() throws ExecutionException, InterruptedException {
-    ensure(kafka.eventsTopic(), kafka.partitions(), EVENT_RETENTION_MILLIS);
+    ensure(kafka.eventsTopic(), kafka.topics().partitions(), EVENT_RETENTION_MILLIS);
     ensure(kafka.attacksTopic(), 1, ATTACK_RETENTION_MILLIS);
   }
 

@@ -1,9 +1,9 @@
 package dev.levee.detector.topic;
 
 import dev.levee.core.config.KafkaConfig;
+import dev.levee.runtime.kafka.KafkaClients;
 import java.time.Duration;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.consumer.CloseOptions;
@@ -30,16 +30,20 @@ public final class Consumers {
    * @param fixed settings that the user's {@code kafka.properties} do not change
    */
   public static KafkaConsumer<byte[], byte[]> open(KafkaConfig kafka, Map<String, String> fixed) {
-    Map<String, Object> properties = new HashMap<>(kafka.clientProperties(DEFAULTS));
-    properties.remove("group.id");
-    properties.remove("group.instance.id");
-    properties.put("enable.auto.commit", "false");
-    properties.put("auto.offset.reset", "earliest");
-    // Scenarios write in transactions, and an aborted attack never happened.
-    properties.put("isolation.level", "read_committed");
-    properties.putAll(fixed);
-    return new KafkaConsumer<>(
-        properties, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+    return KafkaClients.open(
+        kafka,
+        DEFAULTS,
+        properties -> {
+          properties.remove("group.id");
+          properties.remove("group.instance.id");
+          properties.put("enable.auto.commit", "false");
+          properties.put("auto.offset.reset", "earliest");
+          // Scenarios write in transactions, and an aborted attack never happened.
+          properties.put("isolation.level", "read_committed");
+          properties.putAll(fixed);
+          return new KafkaConsumer<>(
+              properties, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+        });
   }
 
   /**

@@ -3,14 +3,13 @@ package dev.levee.detector.topic;
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
-import dev.levee.runtime.Failure;
 import dev.levee.runtime.Outage;
+import dev.levee.runtime.kafka.KafkaClients;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.vertx.core.Future;
 import java.time.Duration;
-import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -25,7 +24,9 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Puts operators' actions on the attack topic, in order, and holds them while Kafka is away. */
+/**
+ * Puts operators' actions on the attack topic, in order, and holds them while Kafka is unreachable.
+ */
 public final class Outbox implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Outbox.class);
   private static final int MAX_WAITING = 10_000;
@@ -88,18 +89,22 @@ public final class Outbox implements AutoCloseable {
   private void deliver() throws InterruptedException, ExecutionException {
     Letter letter = next();
     KafkaProducer<byte[], byte[]> producer =
-        new KafkaProducer<>(
-            new HashMap<String, Object>(kafka.clientProperties(DEFAULTS)),
-            new ByteArraySerializer(),
-            new ByteArraySerializer());
+        KafkaClients.open(
+            kafka,
+            DEFAULTS,
+            properties ->
+                new KafkaProducer<>(
+                    properties, new ByteArraySerializer(), new ByteArraySerializer()));
     try {
       while (worker.wanted()) {
         producer
             .send(
                 new ProducerRecord<>(
                     kafka.attacksTopic(),
+                    null,
                     AttackFormat.key(letter.record),
-                    AttackFormat.encode(letter.record)))
+                    AttackFormat.encode(letter.record),
+                    KafkaClients.cloudEventHeaders()))
             .get();
         sending = null;
         letter.prompt.complete(true);
@@ -121,7 +126,7 @@ public final class Outbox implements AutoCloseable {
   }
 
   private void failed(Exception cause) {
-    outage.begin(Failure.reason(cause));
+    outage.begin(KafkaClients.reason(kafka, cause));
   }
 
   @Override

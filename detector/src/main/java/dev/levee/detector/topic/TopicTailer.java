@@ -1,7 +1,7 @@
 package dev.levee.detector.topic;
 
 import dev.levee.core.config.KafkaConfig;
-import dev.levee.runtime.Failure;
+import dev.levee.runtime.kafka.KafkaClients;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -143,7 +143,7 @@ public final class TopicTailer implements AutoCloseable {
   /** The scenarios already say when Kafka is away; this tells of what else is wrong. */
   private void failed(Exception cause) {
     if (!failing && !(cause instanceof org.apache.kafka.common.errors.TimeoutException)) {
-      LOG.warn("cannot read the topic {}: {}", topic, Failure.reason(cause));
+      LOG.warn("cannot read the topic {}: {}", topic, KafkaClients.reason(kafka, cause));
     }
     failing = true;
   }

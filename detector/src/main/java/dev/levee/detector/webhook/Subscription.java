@@ -3,8 +3,8 @@ package dev.levee.detector.webhook;
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.detector.topic.Consumers;
 import dev.levee.detector.topic.RetryingThread;
-import dev.levee.runtime.Failure;
 import dev.levee.runtime.ThrottledLog;
+import dev.levee.runtime.kafka.KafkaClients;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.Collection;
@@ -144,7 +144,8 @@ final class Subscription implements AutoCloseable {
   }
 
   private void failed(Exception cause) {
-    warnings.warn("the webhook cannot read the topic {}: {}", topic, Failure.reason(cause));
+    warnings.warn(
+        "the webhook cannot read the topic {}: {}", topic, KafkaClients.reason(kafka, cause));
   }
 
   @Override

@@ -1,22 +1,23 @@
 package dev.levee.sidecar.publish;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
-import dev.levee.runtime.Failure;
+import dev.levee.runtime.kafka.KafkaClients;
 import io.vertx.core.Vertx;
 import io.vertx.kafka.client.producer.KafkaWriteStream;
 import java.time.Duration;
-import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.regex.Pattern;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.errors.TimeoutException;
+import org.apache.kafka.common.errors.TopicAuthorizationException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +32,7 @@ final class KafkaSender {
   private static final int MAX_IN_FLIGHT = 1000;
 
   private static final String METADATA_AGE = "metadata.max.age.ms";
+  private static final String METADATA_AGE_MILLIS = "2000";
   private static final Map<String, String> DEFAULTS =
       Map.ofEntries(
           Map.entry("client.id", "levee-sidecar"),
@@ -41,16 +43,16 @@ final class KafkaSender {
           Map.entry("buffer.memory", "4194304"),
           Map.entry("metric.reporters", ""),
           Map.entry("enable.metrics.push", "false"),
-          // Doubles as a heartbeat: a producer with nothing to send has no other sign of life.
-          Map.entry(METADATA_AGE, "2000"));
+          // A producer with nothing to send has no other way to notice an outage.
+          Map.entry(METADATA_AGE, METADATA_AGE_MILLIS));
 
   private final Vertx vertx;
   private final KafkaConfig config;
-  private final Map<String, String> properties;
+  private final EventTopic topic;
   private final EventCounts counts;
   private final Semaphore room = new Semaphore(MAX_IN_FLIGHT);
   private final AtomicBoolean broken = new AtomicBoolean();
-  private @Nullable KafkaWriteStream<byte[], byte[]> stream;
+  private volatile @Nullable KafkaWriteStream<byte[], byte[]> stream;
   private volatile @Nullable String refusal;
   private boolean reachable;
   private boolean announced;
@@ -60,32 +62,24 @@ final class KafkaSender {
   KafkaSender(Vertx vertx, KafkaConfig config, EventCounts counts) {
     this.vertx = vertx;
     this.config = config;
-    this.properties = config.clientProperties(DEFAULTS);
+    this.topic = new EventTopic(config);
     this.counts = counts;
   }
 
   /** Connects if need be. Gives what is wrong, or null. */
-  @Nullable String check() {
+  @Nullable String check() throws InterruptedException {
     reachable = false;
     if (broken.getAndSet(false)) {
-      // Some refusals leave a producer unusable for good.
-      close(0);
+      // Some failures leave a producer unusable for good.
+      closeProducer();
     }
-    try {
-      if (stream == null) {
-        stream =
-            KafkaWriteStream.create(
-                vertx,
-                new HashMap<String, Object>(properties),
-                new ByteArraySerializer(),
-                new ByteArraySerializer());
+    String trouble = connect();
+    if (trouble != null) {
+      if (room.availablePermits() == MAX_IN_FLIGHT) {
+        // The broker may come back without the topic, and this producer would have it created.
+        closeProducer();
       }
-      stream.unwrap().partitionsFor(config.eventsTopic());
-      if (isSilent(stream)) {
-        return "it has stopped answering";
-      }
-    } catch (RuntimeException e) {
-      return describe(e);
+      return trouble;
     }
     reachable = true;
     if (!announced) {
@@ -95,6 +89,32 @@ final class KafkaSender {
           .log("sending events to Kafka at {}", config.bootstrap());
     }
     return refusal;
+  }
+
+  private @Nullable String connect() throws InterruptedException {
+    try {
+      KafkaWriteStream<byte[], byte[]> producer = stream;
+      if (producer == null) {
+        if (!topic.ensure()) {
+          return missingTopic();
+        }
+        producer =
+            KafkaClients.open(
+                config,
+                DEFAULTS,
+                settings ->
+                    KafkaWriteStream.create(
+                        vertx, settings, new ByteArraySerializer(), new ByteArraySerializer()));
+        stream = producer;
+        heardNanos = System.nanoTime();
+      }
+      producer.unwrap().partitionsFor(config.eventsTopic());
+      return isSilent(producer) ? "it has stopped answering" : null;
+    } catch (ExecutionException e) {
+      return describe(requireNonNullElse(e.getCause(), e));
+    } catch (RuntimeException e) {
+      return describe(e);
+    }
   }
 
   /** Whether the last check found it worth sending. */
@@ -115,7 +135,11 @@ final class KafkaSender {
     room.acquireUninterruptibly();
     used.send(
             new ProducerRecord<>(
-                config.eventsTopic(), EventFormat.key(event), EventFormat.encode(event)))
+                config.eventsTopic(),
+                null,
+                EventFormat.key(event),
+                EventFormat.encode(event),
+                KafkaClients.cloudEventHeaders()))
         .onComplete(
             sent -> {
               if (sent.succeeded()) {
@@ -123,16 +147,24 @@ final class KafkaSender {
                 refusal = null;
               } else {
                 counts.dropped.increment();
-                if (!(sent.cause() instanceof TimeoutException)) {
-                  refusal = describe(sent.cause());
-                  broken.set(true);
-                }
+                failed(used, sent.cause());
               }
               room.release();
             });
   }
 
-  /** Waits so long for what is in flight. */
+  /** What a replaced producer still had in flight fails too, and says nothing about Kafka. */
+  @SuppressWarnings("ReferenceEquality")
+  private void failed(KafkaWriteStream<byte[], byte[]> producer, Throwable cause) {
+    if (producer == stream) {
+      broken.set(true);
+      if (!(cause instanceof TimeoutException)) {
+        refusal = describe(cause);
+      }
+    }
+  }
+
+  /** Waits this long for what is in flight. */
   void close(long millis) {
     try {
       if (room.tryAcquire(MAX_IN_FLIGHT, millis, TimeUnit.MILLISECONDS)) {
@@ -141,10 +173,16 @@ final class KafkaSender {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
-    if (stream != null) {
+    closeProducer();
+    topic.close();
+  }
+
+  private void closeProducer() {
+    KafkaWriteStream<byte[], byte[]> last = stream;
+    stream = null;
+    if (last != null) {
       // The stream's own close would wait behind every send that is stuck.
-      stream.unwrap().close(Duration.ZERO);
-      stream = null;
+      last.unwrap().close(Duration.ZERO);
     }
   }
 
@@ -163,29 +201,24 @@ final class KafkaSender {
     }
     long silentMillis = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - heardNanos);
     return silentMillis - 3000
-        > Long.parseLong(requireNonNull(properties.get(METADATA_AGE)).strip());
+        > Long.parseLong(
+            requireNonNullElse(config.properties().get(METADATA_AGE), METADATA_AGE_MILLIS).strip());
   }
 
   private String describe(Throwable failure) {
     if (failure.getCause() instanceof UnknownTopicOrPartitionException) {
-      return "the topic "
-          + config.eventsTopic()
-          + " does not exist yet, and the detector creates it";
+      return missingTopic();
     }
     if (failure instanceof TimeoutException) {
       return "no broker answers (check the address, and security.protocol)";
     }
-    // The client quotes the parts of a JAAS line that it cannot parse.
-    String reason = Failure.reason(failure);
-    for (Map.Entry<String, String> property : properties.entrySet()) {
-      if (property.getKey().matches(".*(password|jaas|secret|\\.key)\\b.*")) {
-        for (String word : property.getValue().split("[\\s\"'=;]+", -1)) {
-          if (!word.isEmpty() && !word.matches("username|password|required")) {
-            reason = reason.replaceAll("(?<!\\w)" + Pattern.quote(word) + "(?!\\w)", "***");
-          }
-        }
-      }
+    if (failure instanceof TopicAuthorizationException) {
+      return "this user may not write to " + config.eventsTopic() + " (allow Write on that topic)";
     }
-    return reason;
+    return KafkaClients.reason(config, failure);
+  }
+
+  private String missingTopic() {
+    return "the topic " + config.eventsTopic() + " does not exist yet, and the detector creates it";
   }
 }

@@ -8,6 +8,7 @@ import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import org.apache.kafka.common.errors.InterruptException;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -69,6 +70,10 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
     merger.flush();
     closeByNanos = System.nanoTime() + LAST_FLUSH_NANOS;
     closing = true;
+    if (outage.underWay()) {
+      // It may be waiting for a broker, and has nothing to flush to.
+      sender.interrupt();
+    }
     try {
       TimeUnit.NANOSECONDS.timedJoin(sender, LAST_FLUSH_NANOS + CHECK_NANOS);
     } catch (InterruptedException e) {
@@ -102,9 +107,11 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
         }
         sendUntil(broker, System.nanoTime() + CHECK_NANOS);
       }
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
+    } catch (InterruptedException | InterruptException e) {
+      LOG.debug("stopped while waiting for Kafka");
     } finally {
+      // Kafka's clients refuse to close on an interrupted thread.
+      Thread.interrupted();
       broker.close(Math.max(0, TimeUnit.NANOSECONDS.toMillis(closeByNanos - System.nanoTime())));
     }
   }

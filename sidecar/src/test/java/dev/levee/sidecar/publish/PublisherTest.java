@@ -14,9 +14,11 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.vertx.core.Vertx;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import org.apache.kafka.clients.admin.Admin;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -67,6 +69,21 @@ class PublisherTest {
     }
     assertThat(log.containing("is away")).hasSize(2);
     assertThat(log.containing("is back")).hasSize(2);
+  }
+
+  @Test
+  void aBrokerThatCreatesTopicsByItselfDoesNotChooseTheLayout() throws Exception {
+    try (TestKafka kafka = TestKafka.start(Map.of("auto.create.topics.enable", "true"), Map.of());
+        Admin admin = Admin.create(Map.of("bootstrap.servers", kafka.bootstrap()));
+        Publisher publisher =
+            new Publisher(vertx, KafkaConfig.of(kafka.bootstrap()), new EventCounts(registry))) {
+      publisher.start();
+      publisher.accept(EventAggregatorTest.refusal("203.0.113.1", "/"));
+      Wait.until("the event is sent", () -> count("sent") == 1);
+
+      assertThat(admin.describeTopics(List.of(TOPIC)).allTopicNames().get().get(TOPIC).partitions())
+          .hasSize(6);
+    }
   }
 
   @Test
