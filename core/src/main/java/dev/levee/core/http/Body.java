@@ -67,6 +67,11 @@ public final class Body {
         HeldBody.of(request, bytes, maxBytes), String.join(";", request.headers("content-type")));
   }
 
+  /** The whole body, inflated; null if only its start is held, or it could not be read. */
+  public byte @Nullable [] content() {
+    return held.whole() && held.fault() == null ? held.bytes() : null;
+  }
+
   /** A dot in the name reaches into a nested object. */
   public Found find(String name) {
     if (held.bytes().length == 0 && held.whole() && held.fault() == null) {

@@ -19,4 +19,9 @@ public interface Request {
 
   /** Every line with this lower-case name, in order. */
   List<String> headers(String name);
+
+  /** Whether this is a line of an access log, which has no body, no password and few headers. */
+  default boolean fromLog() {
+    return false;
+  }
 }
