@@ -100,6 +100,7 @@ public final class LoadShedder {
     ticket.ended = true;
     queue(ticket).remove(ticket);
     if (!ticket.admitted) {
+      detector.onGiveUp(millis(nowNanos) - ticket.arrivedMillis, millis(nowNanos));
       return;
     }
     uncount(ticket);
@@ -192,9 +193,8 @@ public final class LoadShedder {
     }
   }
 
-  /** The server is out of service. When it returns it may be a new process, cold and different. */
+  /** The server is back in service, perhaps as a new process that needs its warm-up. */
   public synchronized void restart() {
-    evict();
     detector.restart();
   }
 
@@ -275,6 +275,10 @@ public final class LoadShedder {
    */
   public synchronized double fullness() {
     return config.shadow() ? 0 : (inFlight.size() + waiting()) / (double) limit.value();
+  }
+
+  public synchronized boolean isShadow() {
+    return config.shadow();
   }
 
   public synchronized boolean isOverloaded() {

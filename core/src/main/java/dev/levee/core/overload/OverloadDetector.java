@@ -29,12 +29,17 @@ final class OverloadDetector {
   /** The overload is over when nothing has been shed for this long. */
   private static final long CALM_MILLIS = 2000;
 
-  private static final double AVERAGE_MILLIS = 5000;
+  // How long it takes what is remembered to fade to a third.
+  private static final double RATE_MILLIS = 2500;
+  private static final double LATENCY_MILLIS = 5000;
+  private static final double SLOWEST_MILLIS = 100_000;
 
   private long lastTickMillis;
   private long lastAnswerMillis;
   private long firstAnswerMillis = Long.MAX_VALUE;
   private long lastShedMillis;
+  private long standingSinceMillis;
+  private long givingUpUntilMillis = Long.MIN_VALUE;
   private int arrivals;
   private int answers;
   private double growth;
@@ -73,6 +78,13 @@ final class OverloadDetector {
     latencySquared += millis * millis;
   }
 
+  /** A client left while its request waited. */
+  void onGiveUp(long waitedMillis, long nowMillis) {
+    if (waitedMillis >= STANDING_MILLIS) {
+      givingUpUntilMillis = nowMillis + STANDING_MILLIS;
+    }
+  }
+
   void onShed(long nowMillis) {
     lastShedMillis = nowMillis;
   }
@@ -93,12 +105,10 @@ final class OverloadDetector {
         paused || warm != wasWarm || longestWaitMillis < STANDING_MILLIS
             ? 0
             : Math.max(0, Math.min(2 * GROWTH, growth + arrivals - SHRINKING * answers));
-    // The oldest request may have been passed over, so the length of the queue must agree.
-    double clearMillis = waiting * AVERAGE_MILLIS / 2 / Math.max(1, answered);
-    pressed =
-        isGrowing()
-            && (Math.min((double) longestWaitMillis, clearMillis) >= patienceMillis()
-                || longestWaitMillis >= 0.9 * LONGEST_WAIT_MILLIS);
+    if (growth == 0) {
+      standingSinceMillis = nowMillis;
+    }
+    pressed = isGrowing() && waitsTooLong(nowMillis, waiting, longestWaitMillis);
     if (overloaded) {
       overloaded = nowMillis - lastShedMillis < CALM_MILLIS;
     } else if (pressed && saturated && warm) {
@@ -106,15 +116,26 @@ final class OverloadDetector {
       lastShedMillis = nowMillis;
     }
 
-    double kept = Math.exp((lastTickMillis - nowMillis) / AVERAGE_MILLIS);
-    offered = offered * kept * kept + arrivals;
-    answered = answered * kept * kept + answers;
-    slowestMillis = slowestMillis * Math.pow(kept, 0.05);
-    latency *= kept;
-    latencySquared *= kept;
+    long elapsed = nowMillis - lastTickMillis;
+    offered = offered * Math.exp(-elapsed / RATE_MILLIS) + arrivals;
+    answered = answered * Math.exp(-elapsed / RATE_MILLIS) + answers;
+    latency *= Math.exp(-elapsed / LATENCY_MILLIS);
+    latencySquared *= Math.exp(-elapsed / LATENCY_MILLIS);
+    slowestMillis *= Math.exp(-elapsed / SLOWEST_MILLIS);
     arrivals = 0;
     answers = 0;
     lastTickMillis = nowMillis;
+  }
+
+  private boolean waitsTooLong(long nowMillis, int waiting, long longestWaitMillis) {
+    if (nowMillis < givingUpUntilMillis) {
+      // Impatient clients keep every wait short, so the age of the queue has to tell.
+      return nowMillis - standingSinceMillis >= patienceMillis();
+    }
+    // The oldest request may have been passed over, so the length of the queue must agree.
+    double clearMillis = waiting * RATE_MILLIS / Math.max(1, answered);
+    return (longestWaitMillis >= patienceMillis() && clearMillis >= patienceMillis())
+        || longestWaitMillis >= 0.9 * LONGEST_WAIT_MILLIS;
   }
 
   boolean isOverloaded() {

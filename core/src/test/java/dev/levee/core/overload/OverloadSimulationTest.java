@@ -161,6 +161,15 @@ class OverloadSimulationTest {
   }
 
   @Test
+  void overloadIsSeenThoughClientsGiveUpEarly() {
+    Simulation world = new Simulation(seed, 8);
+    Traffic all = world.traffic("/items", 40).givingUpAfter(0.7).send(600, 0, 20);
+    world.runUntil(30);
+    assertThat(all.shedSince(10)).isBetween(3500L, 4500L);
+    assertThat(all.goodput(0, 20, 1)).isGreaterThan(180);
+  }
+
+  @Test
   void shedsLowPrioritiesFirst() {
     Simulation world = new Simulation(seed, 8);
     Traffic low = world.traffic("/report", 40).priority(Priority.LOW).send(400, 0, 20);

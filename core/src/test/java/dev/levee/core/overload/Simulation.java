@@ -87,6 +87,7 @@ final class Simulation {
     private final DoubleSupplier millis;
     private Priority priority = Priority.NORMAL;
     private String client;
+    private double patienceSeconds;
     private SimulatedApp servedBy = app;
     private LoadShedder through = shedder;
 
@@ -108,6 +109,12 @@ final class Simulation {
     /** These requests need none of the app's workers. */
     Traffic withoutWorkers() {
       servedBy = new SimulatedApp(Simulation.this, Integer.MAX_VALUE);
+      return this;
+    }
+
+    /** Its clients leave if they have waited this long for their turn. */
+    Traffic givingUpAfter(double seconds) {
+      patienceSeconds = seconds;
       return this;
     }
 
@@ -169,6 +176,14 @@ final class Simulation {
       request.ticket = new Ticket(priority, client == null ? "c" + order : client, route, request);
       if (through.acquire(request.ticket, nanos())) {
         request.admitted();
+      } else if (patienceSeconds > 0) {
+        at(
+            now + patienceSeconds,
+            () -> {
+              if (!request.ticket.admitted) {
+                through.release(request.ticket, false, nanos());
+              }
+            });
       }
     }
 
