@@ -74,6 +74,11 @@ final class AdmittedRequest implements Verdict.Admitted {
             context);
   }
 
+  @Override
+  public boolean holdsSlot() {
+    return settlement.holdsSlot();
+  }
+
   /**
    * A client that leaves before the answer keeps what it reserved: the app may have done the work.
    */

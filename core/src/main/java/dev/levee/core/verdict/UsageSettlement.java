@@ -14,12 +14,26 @@ record UsageSettlement(RequestContext context, LimitChecks checks) {
   /** Frees the concurrency slots that the request holds. */
   void release() {
     for (int i = 0; i < checks.all().size(); i++) {
-      LimitCheck check = checks.all().get(i);
-      if (check.limit().code() == RefusalCode.CONCURRENCY_EXCEEDED && checks.state(i).fits()) {
+      if (isSlot(i)) {
+        LimitCheck check = checks.all().get(i);
         context.dependencies().store().refund(check.charge(), checks.state(i));
         context.state().queues().freed(check);
       }
     }
+  }
+
+  boolean holdsSlot() {
+    for (int i = 0; i < checks.all().size(); i++) {
+      if (isSlot(i)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private boolean isSlot(int index) {
+    return checks.all().get(index).limit().code() == RefusalCode.CONCURRENCY_EXCEEDED
+        && checks.state(index).fits();
   }
 
   /** Refunds or charges the limits that count by status, and says where each limit then stands. */

@@ -38,6 +38,11 @@ public sealed interface Verdict {
     /** Call in place of {@link #answered} if the app gave no answer. Gives what to send instead. */
     Reply failed(RefusalCode code);
 
+    /** Whether the request holds a concurrency slot, which {@link #finished} will free. */
+    default boolean holdsSlot() {
+      return false;
+    }
+
     /** Call exactly once, when the exchange is over in any way, even if the client had left. */
     void finished();
   }

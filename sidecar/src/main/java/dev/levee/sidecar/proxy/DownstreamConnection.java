@@ -4,10 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.config.ProxyConfig;
 import dev.levee.core.http.RefusalCode;
-import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPipeline;
-import io.netty.handler.codec.http.DefaultHttpContent;
 import io.netty.handler.codec.http.DefaultHttpRequest;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpRequest;
@@ -89,6 +88,11 @@ final class DownstreamConnection extends ProxyConnection implements ProxyVerticl
     return peer;
   }
 
+  /** The client's connection, which the streams of HTTP/2 share. */
+  Channel socket() {
+    return isHttp2() ? channel().parent() : channel();
+  }
+
   boolean isHttp2() {
     return http1 == null;
   }
@@ -116,8 +120,6 @@ final class DownstreamConnection extends ProxyConnection implements ProxyVerticl
   private void deliver(Object message) {
     if (message instanceof DefaultHttpRequest head) {
       begin(head);
-    } else if (message instanceof ByteBuf tunnelled) {
-      take(new DefaultHttpContent(tunnelled));
     } else if (message instanceof HttpRequest unparsed) {
       ReferenceCountUtil.release(message);
       reject(requireNonNull(Rejection.of(unparsed)));
@@ -189,11 +191,6 @@ final class DownstreamConnection extends ProxyConnection implements ProxyVerticl
     } else {
       close(false);
     }
-  }
-
-  /** From here on the connection carries plain bytes. */
-  void becomeTunnel() {
-    channel().pipeline().remove(requireNonNull(http1));
   }
 
   /** A loop, since a run of refusals would otherwise nest one call in the next. */

@@ -123,7 +123,7 @@ final class Http2UpstreamPool {
       long patienceMillis =
           !ready.future().isComplete()
               ? config.connectTimeoutMillis()
-              : retired ? 0 : config.idleTimeoutMillis();
+              : retired || connection.goAwayReceived() ? 0 : config.idleTimeoutMillis();
       if (idleMillis > patienceMillis) {
         channel.close();
       }

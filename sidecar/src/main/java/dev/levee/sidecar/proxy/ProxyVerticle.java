@@ -5,24 +5,17 @@ import static java.util.Objects.requireNonNull;
 import dev.levee.core.config.ProxyConfig;
 import dev.levee.core.net.Endpoint;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelPipeline;
 import io.netty.handler.codec.DateFormatter;
-import io.netty.handler.ssl.SslHandler;
 import io.vertx.core.Future;
 import io.vertx.core.VerticleBase;
 import io.vertx.core.internal.ContextInternal;
 import io.vertx.core.net.ClientSSLOptions;
 import io.vertx.core.net.NetServer;
-import io.vertx.core.net.NetServerOptions;
-import io.vertx.core.net.NetSocket;
-import io.vertx.core.net.ServerSSLOptions;
-import io.vertx.core.net.SocketAddress;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.Date;
 import java.util.LinkedHashSet;
 import java.util.Set;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import java.util.stream.LongStream;
@@ -33,11 +26,6 @@ import org.jspecify.annotations.Nullable;
  * times them. A tick visits every client, which is far cheaper than a timer for each request.
  */
 final class ProxyVerticle extends VerticleBase {
-  /** How many connections past the cap may stay open to be told 503. Any more are just closed. */
-  private static final int OVERFLOW = 1024;
-
-  private static final int BACKLOG = 4096;
-
   /** While draining, how long an idle client has to send a request that was already on its way. */
   private static final long LAST_CALL_MILLIS = 1000;
 
@@ -62,9 +50,10 @@ final class ProxyVerticle extends VerticleBase {
   private final Set<Timed> timed = new LinkedHashSet<>();
   private final HeadWriter headWriter = new HeadWriter();
   private final ArrayDeque<ChannelHandlerContext> unflushed = new ArrayDeque<>();
+  private final ResendBuffer.Budget resendBudget = new ResendBuffer.Budget();
   private final Runnable flushAll = this::flushAll;
   private boolean flushDue;
-  private @Nullable NetServer server;
+  private @Nullable TrafficListener listener;
   private @Nullable UpstreamPool pool;
   private @Nullable VerdictSource judge;
   private volatile boolean draining;
@@ -93,33 +82,8 @@ final class ProxyVerticle extends VerticleBase {
     long tickMillis = tickMillis(config);
     vertx.setPeriodic(tickMillis, id -> tick(tickMillis));
 
-    NetServerOptions options =
-        new NetServerOptions()
-            .setAcceptBacklog(BACKLOG)
-            .setTcpKeepAlive(true)
-            .setUseProxyProtocol(config.proxyProtocol())
-            .setProxyProtocolTimeout(config.headerTimeoutMillis())
-            .setProxyProtocolTimeoutUnit(TimeUnit.MILLISECONDS);
-    if (certificates != null) {
-      ServerSSLOptions tls = certificates.options();
-      options
-          .setSsl(true)
-          .setUseAlpn(true)
-          .setKeyCertOptions(tls.getKeyCertOptions())
-          .setSslHandshakeTimeout(config.headerTimeoutMillis())
-          .setSslHandshakeTimeoutUnit(TimeUnit.MILLISECONDS);
-      options.getSslOptions().setApplicationLayerProtocols(tls.getApplicationLayerProtocols());
-    }
-    server =
-        vertx
-            .createNetServer(options)
-            .connectHandler(this::accept)
-            // Port scans and TCP health checks fail their handshakes all day.
-            .exceptionHandler(handshakeFailure -> {});
-    return server.listen(
-        bind.port() < 0
-            ? SocketAddress.sharedRandomPort(-bind.port(), bind.host())
-            : SocketAddress.inetSocketAddress(bind.port(), bind.host()));
+    listener = new TrafficListener(this, vertx, shared.connections(), certificates);
+    return listener.listen(bind);
   }
 
   /** A timeout fires at most one tick late. */
@@ -143,29 +107,6 @@ final class ProxyVerticle extends VerticleBase {
       each.tick(millis);
     }
     pool().tick(millis);
-  }
-
-  private void accept(NetSocket socket) {
-    Peer peer = Peer.of(socket);
-    ChannelPipeline pipeline = Pipelines.takeOver(socket);
-    int excess = shared.connections().incrementAndGet() - settings().maxConnections();
-    observer().connected();
-    Pipelines.onClose(
-        pipeline.channel(),
-        () -> {
-          shared.connections().decrementAndGet();
-          observer().disconnected();
-        });
-    if (excess > OVERFLOW) {
-      Pipelines.close(pipeline.channel());
-      return;
-    }
-    SslHandler tls = pipeline.get(SslHandler.class);
-    if (tls != null && "h2".equals(tls.applicationProtocol())) {
-      Http2DownstreamConnection.serve(pipeline, this, peer, excess > 0);
-    } else {
-      DownstreamConnection.serveHttp1(pipeline, this, peer, excess > 0);
-    }
   }
 
   /**
@@ -248,7 +189,15 @@ final class ProxyVerticle extends VerticleBase {
   }
 
   NetServer server() {
-    return requireNonNull(server);
+    return listener().server();
+  }
+
+  TrafficListener listener() {
+    return requireNonNull(listener);
+  }
+
+  ResendBuffer.Budget resendBudget() {
+    return resendBudget;
   }
 
   UpstreamPool pool() {

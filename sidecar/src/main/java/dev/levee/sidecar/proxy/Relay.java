@@ -22,8 +22,13 @@ import org.jspecify.annotations.Nullable;
  * Carries an admitted request to the app and its response back. Pieces are passed on as they come,
  * and a side is not read while the other has no room, so memory is flat whatever the size.
  */
-final class Relay {
+final class Relay implements UpstreamListener {
   private static final Set<String> SAFE_METHODS = Set.of("GET", "HEAD", "OPTIONS", "TRACE");
+
+  /** A connection that is being retired has served others, so trying again makes progress. */
+  private static final int MAX_RESENDS_AFTER_GOAWAY = 64;
+
+  private static final int MAX_RESENDS_AFTER_REFUSAL = 3;
 
   private enum Stage {
     QUEUED,
@@ -32,7 +37,6 @@ final class Relay {
     /** Between a 1xx head and the empty end that the decoder gives it. */
     INTERIM,
     STREAMING,
-    TUNNEL,
     OVER
   }
 
@@ -47,7 +51,8 @@ final class Relay {
   private Stage stage = Stage.QUEUED;
   private @Nullable UpstreamConnection app;
   private @Nullable BodyTap bodyTap;
-  private boolean appKeepsAlive;
+  private @Nullable HttpResponse answer;
+  private int resends;
   private boolean retried;
   private boolean unflushed;
   private long quietMillis;
@@ -87,6 +92,11 @@ final class Relay {
     return retried;
   }
 
+  /** The connections that are this client's alone, if it needs such. */
+  PinnedConnections.@Nullable Pin pinAmong(PinnedConnections pins) {
+    return pins.of(client.socket(), verdict.address(), head.headers());
+  }
+
   boolean isOver() {
     return stage == Stage.OVER;
   }
@@ -110,7 +120,10 @@ final class Relay {
     }
     link.wire().request(head.method(), head.uri(), fields, body.length() < 0);
     if (body.length() != 0) {
-      link.wire().data(body.takeHeld());
+      if (link.isHttp2()) {
+        body.keepCopy(new ResendBuffer(loop.resendBudget(), link.channel().alloc()));
+      }
+      link.wire().data(body.sending(body.takeHeld()));
     }
     if (body.isComplete()) {
       endRequest(link);
@@ -123,15 +136,15 @@ final class Relay {
 
   void fromClient(HttpContent piece) {
     UpstreamConnection link = requireNonNull(app);
-    if (body.isComplete() && stage != Stage.TUNNEL) {
+    if (body.isComplete()) {
       piece.release();
       return;
     }
     quietMillis = 0;
     unflushed = true;
     body.note(piece);
-    link.wire().data(piece.content());
-    if (body.isComplete() && stage != Stage.TUNNEL) {
+    link.wire().data(body.sending(piece.content()));
+    if (body.isComplete()) {
       endRequest(link);
     }
   }
@@ -155,10 +168,11 @@ final class Relay {
 
   /** A client with nothing left to send is still read, so that its leaving is noticed. */
   boolean hasRoom() {
-    return requireNonNull(app).writable() || (body.isComplete() && stage != Stage.TUNNEL);
+    return requireNonNull(app).writable() || body.isComplete();
   }
 
-  void paceClient() {
+  @Override
+  public void paceClient() {
     quietMillis = 0;
     client.pace();
   }
@@ -170,8 +184,10 @@ final class Relay {
     }
   }
 
-  void fromApp(HttpResponse answer) {
+  @Override
+  public void fromApp(HttpResponse answer) {
     quietMillis = 0;
+    body.dropCopy();
     HttpResponseStatus status = answer.status();
     HttpHeaders headers = answer.headers();
     if (status.code() == 101) {
@@ -183,7 +199,7 @@ final class Relay {
       }
     } else {
       stage = Stage.STREAMING;
-      appKeepsAlive = HttpUtil.isKeepAlive(answer);
+      this.answer = answer;
       response.begin(status, answered(answer), headers.contains(HttpHeaderNames.CONTENT_LENGTH));
       bodyTap = verdict.bodyTap();
     }
@@ -202,14 +218,16 @@ final class Relay {
       fail(RefusalCode.UPSTREAM_UNREACHABLE, "the app switched protocols unasked");
       return;
     }
-    stage = Stage.TUNNEL;
     String protocol = answer.headers().get(HttpHeaderNames.UPGRADE, upgrade);
     response.switchProtocols(
         answer.status(), answered(answer).add("Connection", "Upgrade").add("Upgrade", protocol));
-    client.becomeTunnel();
+    client.wire().flush();
+    new Tunnel(loop, client.channel(), requireNonNull(app).channel(), protocol, () -> finish(false))
+        .start();
   }
 
-  void fromApp(HttpContent piece) {
+  @Override
+  public void fromApp(HttpContent piece) {
     quietMillis = 0;
     if (bodyTap != null) {
       bodyTap.data(piece.content().nioBuffer());
@@ -225,30 +243,22 @@ final class Relay {
       stage = Stage.AWAITING_HEAD;
     } else if (stage == Stage.STREAMING) {
       // First, so that the client cannot come back before its concurrency slot is free.
-      finish(appKeepsAlive && body.isComplete());
+      finish(HttpUtil.isKeepAlive(requireNonNull(answer)) && body.isComplete());
       response.end(HeaderRewriter.responseTrailers(last.trailingHeaders()));
     }
   }
 
   /** The app has no more for now. A head goes out even if its body is far off. */
-  void flushResponse() {
+  @Override
+  public void flushResponse() {
     client.wire().flush();
   }
 
-  /**
-   * The app closed its connection.
-   *
-   * @param stale whether the connection had been idle, and gave no byte of an answer
-   */
-  void appLeft(boolean stale, String cause) {
-    if (stage == Stage.TUNNEL) {
-      finish(false);
-      client.cutShort();
-    } else if (stale
-        && !retried
-        && body.length() == 0
-        && SAFE_METHODS.contains(head.method().name())) {
-      retried = true;
+  @Override
+  public void appLeft(Loss loss, String cause) {
+    if (maySendAgain(loss) && body.rewind()) {
+      retried |= loss == Loss.STALE;
+      resends++;
       returnApp(false);
       start();
     } else {
@@ -256,7 +266,17 @@ final class Relay {
     }
   }
 
-  void fail(RefusalCode code, String cause) {
+  private boolean maySendAgain(Loss loss) {
+    return switch (loss) {
+      case RETIRED -> resends < MAX_RESENDS_AFTER_GOAWAY;
+      case REFUSED -> resends < MAX_RESENDS_AFTER_REFUSAL;
+      case STALE -> !retried && body.length() == 0 && SAFE_METHODS.contains(head.method().name());
+      case BROKEN -> false;
+    };
+  }
+
+  @Override
+  public void fail(RefusalCode code, String cause) {
     if (isOver()) {
       return;
     }
@@ -272,11 +292,19 @@ final class Relay {
     }
   }
 
+  /** The client has left, or is being sent away. */
   void abandon() {
-    if (stage == Stage.TUNNEL) {
-      requireNonNull(app).flushBeforeClosing();
+    UpstreamConnection link = app;
+    if (link == null
+        || !verdict.holdsSlot()
+        || (answer != null && AbandonedRequest.isOpenEnded(answer))) {
+      finish(false);
+      return;
     }
-    finish(false);
+    stage = Stage.OVER;
+    app = null;
+    body.dropCopy();
+    new AbandonedRequest(link, verdict, answer != null, bodyTap, !body.isComplete()).start();
   }
 
   private void finish(boolean reusable) {
@@ -288,6 +316,7 @@ final class Relay {
     }
     stage = Stage.OVER;
     body.takeHeld().release();
+    body.dropCopy();
     returnApp(reusable);
     verdict.finished();
   }
@@ -314,10 +343,6 @@ final class Relay {
       }
     } else if (!client.writable()) {
       if (quiet >= config.bodyTimeoutMillis()) {
-        client.abort();
-      }
-    } else if (stage == Stage.TUNNEL) {
-      if (quiet >= config.streamTimeoutMillis()) {
         client.abort();
       }
     } else if (response.hasBegun() || response.isGrpc()) {

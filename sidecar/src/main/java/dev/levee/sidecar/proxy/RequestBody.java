@@ -20,6 +20,7 @@ final class RequestBody {
   private final long length;
   private boolean complete;
   private @Nullable ByteBuf held;
+  private @Nullable ResendBuffer sent;
   private HttpHeaders trailers = EmptyHttpHeaders.INSTANCE;
 
   RequestBody(HttpRequest head) {
@@ -78,6 +79,36 @@ final class RequestBody {
 
   byte[] copy() {
     return held == null ? new byte[0] : ByteBufUtil.getBytes(held);
+  }
+
+  /** From now on, copies what is sent, so that the request can be sent again. */
+  void keepCopy(ResendBuffer buffer) {
+    sent = buffer;
+  }
+
+  /** Notes that a piece goes to the app, and gives it back. */
+  ByteBuf sending(ByteBuf piece) {
+    if (sent != null) {
+      sent = sent.add(piece);
+    }
+    return piece;
+  }
+
+  /** Holds again all that has been sent. False if there is no copy of it. */
+  boolean rewind() {
+    if (sent == null) {
+      return length == 0;
+    }
+    held = sent.take();
+    sent = null;
+    return true;
+  }
+
+  void dropCopy() {
+    if (sent != null) {
+      sent.take().release();
+      sent = null;
+    }
   }
 
   /** Hands over what is held, for the caller to release. */

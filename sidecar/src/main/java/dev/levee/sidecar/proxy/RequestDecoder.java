@@ -2,6 +2,7 @@ package dev.levee.sidecar.proxy;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.handler.codec.http.DefaultHttpRequest;
 import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpRequestDecoder;
@@ -55,11 +56,24 @@ final class RequestDecoder extends HttpRequestDecoder {
       if (out.get(i) instanceof DefaultHttpRequest head) {
         inHead = false;
         inBody = true;
-        upgrading = HopHeaders.upgrade(head) != null;
+        String protocol = HopHeaders.upgrade(head);
+        upgrading = protocol != null;
+        if (protocol != null && !Tunnel.isWebSocket(protocol)) {
+          // The client may send all of its input, and its end, before the app has agreed.
+          HalfClosure.allow(ctx.channel());
+        }
       } else if (out.get(i) instanceof LastHttpContent) {
         inBody = false;
         lines = 0;
       }
+    }
+  }
+
+  /** Netty would discard the bytes that wait for the tunnel. */
+  @Override
+  public void userEventTriggered(ChannelHandlerContext ctx, Object event) throws Exception {
+    if (!(event instanceof ChannelInputShutdownEvent)) {
+      super.userEventTriggered(ctx, event);
     }
   }
 

@@ -1,14 +1,18 @@
 package dev.levee.sidecar.proxy;
 
 import dev.levee.core.http.RefusalCode;
-import io.netty.buffer.ByteBuf;
+import dev.levee.sidecar.proxy.UpstreamListener.Loss;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPipeline;
-import io.netty.handler.codec.http.DefaultHttpContent;
 import io.netty.handler.codec.http.DefaultHttpResponse;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpObject;
+import io.netty.handler.codec.http2.Http2Error;
+import io.netty.handler.codec.http2.Http2GoAwayFrame;
+import io.netty.handler.codec.http2.Http2ResetFrame;
+import io.netty.handler.codec.http2.Http2Stream;
+import io.netty.handler.codec.http2.Http2StreamChannel;
 import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
@@ -17,10 +21,11 @@ import org.jspecify.annotations.Nullable;
 final class UpstreamConnection extends ProxyConnection {
   private final Upstream app;
   private final @Nullable ResponseDecoder http1;
-  private @Nullable Relay relay;
+  private @Nullable UpstreamListener relay;
+  private PinnedConnections.@Nullable Pin pin;
   private boolean reused;
   private boolean heard;
-  private boolean flushBeforeClosing;
+  private @Nullable Loss untaken;
   private @Nullable String trouble;
   private long idleMillis;
 
@@ -58,6 +63,25 @@ final class UpstreamConnection extends ProxyConnection {
     return app;
   }
 
+  boolean isHttp2() {
+    return http1 == null;
+  }
+
+  /** The client that this connection belongs to, if it may not be shared. */
+  PinnedConnections.@Nullable Pin pin() {
+    return pin;
+  }
+
+  UpstreamConnection pinnedTo(PinnedConnections.@Nullable Pin owner) {
+    pin = owner;
+    return this;
+  }
+
+  /** Lets another listener hear the rest of the response. */
+  void handTo(UpstreamListener listener) {
+    relay = listener;
+  }
+
   void lendTo(Relay borrower, HttpMethod method) {
     relay = borrower;
     heard = false;
@@ -87,25 +111,9 @@ final class UpstreamConnection extends ProxyConnection {
     return idleMillis;
   }
 
-  /** The last bytes of a tunnel still count, though their sender has left. */
-  void flushBeforeClosing() {
-    flushBeforeClosing = true;
-  }
-
   void close() {
     relay = null;
-    if (flushBeforeClosing && channel().isActive()) {
-      long timer =
-          loop().context().setTimer(loop().settings().bodyTimeoutMillis(), id -> wire().abort());
-      Pipelines.when(
-          wire().flushed(),
-          () -> {
-            loop().context().owner().cancelTimer(timer);
-            wire().abort();
-          });
-    } else {
-      wire().abort();
-    }
+    wire().abort();
   }
 
   @Override
@@ -113,11 +121,7 @@ final class UpstreamConnection extends ProxyConnection {
     heard = true;
     if (relay == null) {
       ReferenceCountUtil.release(message);
-      if (!flushBeforeClosing) {
-        wire().abort();
-      }
-    } else if (message instanceof ByteBuf tunnelled) {
-      relay.fromApp(new DefaultHttpContent(tunnelled));
+      wire().abort();
     } else if (((HttpObject) message).decoderResult().isFailure()) {
       ReferenceCountUtil.release(message);
       // The parser's message may quote a header, so only its kind is told.
@@ -153,8 +157,34 @@ final class UpstreamConnection extends ProxyConnection {
   void closed() {
     if (relay != null) {
       String cause = http1 == null ? "the app reset the stream" : "the app closed the connection";
-      relay.appLeft(reused && !heard, trouble == null ? cause : cause + " (" + trouble + ")");
+      relay.appLeft(loss(), trouble == null ? cause : cause + " (" + trouble + ")");
     }
+  }
+
+  private Loss loss() {
+    if (heard) {
+      return Loss.BROKEN;
+    }
+    if (untaken != null) {
+      return untaken;
+    }
+    if (channel() instanceof Http2StreamChannel stream
+        && stream.stream().state() == Http2Stream.State.IDLE) {
+      return Loss.REFUSED;
+    }
+    return reused ? Loss.STALE : Loss.BROKEN;
+  }
+
+  /** Netty shows a GOAWAY only to the streams that it leaves out. */
+  @Override
+  public void userEventTriggered(ChannelHandlerContext ctx, Object event) {
+    if (event instanceof Http2GoAwayFrame goAway) {
+      untaken = goAway.lastStreamId() > 0 ? Loss.RETIRED : Loss.REFUSED;
+    } else if (event instanceof Http2ResetFrame reset
+        && reset.errorCode() == Http2Error.REFUSED_STREAM.code()) {
+      untaken = Loss.REFUSED;
+    }
+    ReferenceCountUtil.release(event);
   }
 
   @Override

@@ -6,6 +6,7 @@ import java.util.ArrayDeque;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** One event loop's connections to the app, and the requests that wait for one. */
 final class UpstreamPool {
@@ -18,6 +19,7 @@ final class UpstreamPool {
   private final ArrayDeque<UpstreamConnection> idle = new ArrayDeque<>();
 
   private final Set<Relay> waiting = new LinkedHashSet<>();
+  private final PinnedConnections pinned = new PinnedConnections();
   private Upstream app;
   private Http2UpstreamPool http2;
 
@@ -52,18 +54,18 @@ final class UpstreamPool {
   private void lend(Relay relay) {
     busy++;
     boolean stream = relay.needsHttp2();
-    while (!stream && !relay.needsNewConnection() && !idle.isEmpty()) {
-      UpstreamConnection link = idle.removeLast();
-      if (link.channel().isActive()) {
-        relay.connected(link);
-        return;
-      }
+    PinnedConnections.Pin pin = relay.pinAmong(pinned);
+    UpstreamConnection ready = stream || relay.needsNewConnection() ? null : takeIdle(pin);
+    if (ready != null) {
+      relay.connected(ready.pinnedTo(pin));
+      return;
     }
     relay.connecting();
     Upstream target = app;
     Future<UpstreamConnection> dialled =
         stream
-            ? http2.openStream()
+            ? (pin == null ? http2 : pin.http2(() -> new Http2UpstreamPool(loop, dialer, target)))
+                .openStream()
             : dialer
                 .dial(target, false)
                 .map(pipeline -> UpstreamConnection.onConnection(pipeline, loop, target));
@@ -76,16 +78,28 @@ final class UpstreamPool {
           } else if (relay.isOver()) {
             takeBack(link, true);
           } else {
-            relay.connected(link);
+            relay.connected(link.pinnedTo(pin));
           }
         });
   }
 
+  private @Nullable UpstreamConnection takeIdle(PinnedConnections.@Nullable Pin pin) {
+    UpstreamConnection link = pin == null ? null : pin.take();
+    while (link == null && !idle.isEmpty()) {
+      UpstreamConnection next = idle.removeLast();
+      link = next.channel().isActive() ? next : null;
+    }
+    return link;
+  }
+
   void takeBack(UpstreamConnection link, boolean reusable) {
-    if (reusable && link.app().equals(app) && link.rest()) {
-      idle.addLast(link);
-    } else {
+    PinnedConnections.Pin pin = link.pin();
+    if (!reusable || !link.app().equals(app) || !link.rest()) {
       link.close();
+    } else if (pin != null) {
+      pin.keep(link);
+    } else {
+      idle.addLast(link);
     }
     vacate();
   }
@@ -104,6 +118,7 @@ final class UpstreamPool {
       app = next;
       idle.forEach(UpstreamConnection::close);
       idle.clear();
+      pinned.closeIdle();
       http2.retire();
       http2 = new Http2UpstreamPool(loop, dialer, next);
     }

@@ -2,10 +2,18 @@ package dev.levee.sidecar.proxy;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.levee.core.client.ApiKeyLookup;
+import dev.levee.core.client.JwtVerifier;
+import dev.levee.core.client.KeyedHash;
+import dev.levee.core.config.ConfigReader;
 import dev.levee.core.config.ProxyConfig;
 import dev.levee.core.config.TlsConfig;
+import dev.levee.core.decision.DecisionTable;
+import dev.levee.core.limit.MemoryStore;
 import dev.levee.core.net.Endpoint;
+import dev.levee.core.verdict.Gate;
 import dev.levee.core.yaml.Document;
+import dev.levee.fixture.TestApp;
 import dev.levee.fixture.Wait;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
@@ -16,6 +24,8 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.URI;
+import java.time.Instant;
+import java.time.InstantSource;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -101,6 +111,31 @@ abstract class ProxyRig {
         await(
             Proxy.start(
                 vertx, new Endpoint("127.0.0.1", 0), upstream, config, tls, () -> script, script));
+  }
+
+  /** Starts the proxy with the real gate as its judge. */
+  void enforce(String rules, String... settings) {
+    InstantSource clock = InstantSource.fixed(Instant.parse("2026-01-01T00:00:00Z"));
+    Gate gate =
+        new Gate(
+            ConfigReader.parse(rules),
+            new Gate.Dependencies(
+                new MemoryStore(clock, 100),
+                new DecisionTable(clock, 100),
+                ApiKeyLookup.NONE,
+                JwtVerifier.NONE,
+                new KeyedHash(KeyedHash.randomSecret()),
+                event -> {},
+                clock));
+    script.judge = gate::judge;
+    start(settings);
+  }
+
+  /** For a slot that is freed at a moment which neither socket shows. */
+  void assertServedOnceTheSlotIsFree() {
+    TestApp app = closing(new TestApp());
+    proxy.upstream(URI.create(app.url()));
+    Wait.untilAsserted(() -> assertThat(client().request("GET /").head().status()).isEqualTo(200));
   }
 
   static URI local(int port) {

@@ -2,38 +2,12 @@ package dev.levee.sidecar.proxy;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.levee.core.client.ApiKeyLookup;
-import dev.levee.core.client.JwtVerifier;
-import dev.levee.core.client.KeyedHash;
-import dev.levee.core.config.ConfigReader;
-import dev.levee.core.decision.DecisionTable;
-import dev.levee.core.limit.MemoryStore;
-import dev.levee.core.verdict.Gate;
 import java.io.IOException;
-import java.time.Instant;
-import java.time.InstantSource;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** The proxy with the real gate as its judge. */
 class RulesTest extends ProxyRig {
-  private void enforce(String rules) {
-    InstantSource clock = InstantSource.fixed(Instant.parse("2026-01-01T00:00:00Z"));
-    Gate gate =
-        new Gate(
-            ConfigReader.parse(rules),
-            new Gate.Dependencies(
-                new MemoryStore(clock, 100),
-                new DecisionTable(clock, 100),
-                ApiKeyLookup.NONE,
-                JwtVerifier.NONE,
-                new KeyedHash(KeyedHash.randomSecret()),
-                event -> {},
-                clock));
-    script.judge = gate::judge;
-    start();
-  }
-
   @Test
   void countsByAJsonFieldAndPassesTheBodyOnUnchanged() throws IOException {
     assertCountedByBody("json.email", "application/json", "{ \"x\":1.50,\r\n\"email\" : \"%s\" }");
@@ -124,8 +98,7 @@ class RulesTest extends ProxyRig {
 
     first.close();
     assertThat(app.rest()).isEmpty();
-    Plug next = client().request("GET /");
-    askedApp().ok("free");
-    assertThat(next.response()).isEqualTo("200 free");
+    app.close();
+    assertServedOnceTheSlotIsFree();
   }
 }

@@ -91,6 +91,19 @@ class TlsTest extends ProxyRig {
   }
 
   @Test
+  void passesOnAHalfCloseInsideATunnel() throws Exception {
+    TlsConfig tls = issue("first");
+    start(local(appPort.getLocalPort()), tls);
+    Plug client = secure(client(), tls).request("POST /attach", TunnelTest.UPGRADE);
+    Plug app = askedApp().send(TunnelTest.SWITCH);
+    client.head();
+    client.send("question").socket().shutdownOutput();
+    assertThat(app.rest()).isEqualTo("question");
+    app.send("answer").close();
+    assertThat(client.rest()).isEqualTo("answer");
+  }
+
+  @Test
   void closesAHandshakeThatStalls() throws Exception {
     start(local(appPort.getLocalPort()), issue("first"), "header_timeout: 100ms");
     assertThat(client().rest()).doesNotContain("HTTP");
