@@ -1,8 +1,12 @@
 package dev.levee.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
 import dev.levee.cli.demo.DemoCommand;
 import dev.levee.cli.explain.ExplainCommand;
 import dev.levee.cli.local.UpCommand;
+import dev.levee.cli.openapi.OpenApiCommand;
 import dev.levee.cli.operate.AttacksCommand;
 import dev.levee.cli.operate.BlockCommand;
 import dev.levee.cli.operate.BlocksCommand;
@@ -15,6 +19,11 @@ import dev.levee.detector.DetectorCommand;
 import dev.levee.runtime.Commands;
 import dev.levee.runtime.Failure;
 import dev.levee.sidecar.SidecarCommand;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.OutputStreamWriter;
+import java.io.PrintWriter;
+import java.io.Writer;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -32,6 +41,7 @@ import picocli.CommandLine.Command;
       ReplayCommand.class,
       CheckCommand.class,
       ExplainCommand.class,
+      OpenApiCommand.class,
       BlocksCommand.class,
       BlockCommand.class,
       UnblockCommand.class,
@@ -59,7 +69,11 @@ public final class Levee implements Callable<Integer> {
    * say.
    */
   public static CommandLine commandLine() {
-    return Commands.of(new Levee());
+    CommandLine line = Commands.of(new Levee());
+    // A document stays UTF-8 in any locale.
+    Writer document = new OutputStreamWriter(new FileOutputStream(FileDescriptor.out), UTF_8);
+    requireNonNull(line.getSubcommands().get("openapi")).setOut(new PrintWriter(document));
+    return line;
   }
 
   @Override

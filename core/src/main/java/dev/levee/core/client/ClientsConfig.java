@@ -1,5 +1,6 @@
 package dev.levee.core.client;
 
+import dev.levee.core.geo.GeoLookup;
 import dev.levee.core.net.Address;
 import dev.levee.core.net.AddressList;
 import dev.levee.core.net.AddressRange;
@@ -19,6 +20,7 @@ public record ClientsConfig(
     int ipv6Prefix,
     int subnetV4,
     int subnetV6,
+    GeoLookup geo,
     KeySource apiKey,
     @Nullable JwtConfig jwt,
     @Nullable String hashSecret) {

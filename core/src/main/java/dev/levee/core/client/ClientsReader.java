@@ -1,5 +1,6 @@
 package dev.levee.core.client;
 
+import dev.levee.core.geo.GeoReader;
 import dev.levee.core.http.HeaderName;
 import dev.levee.core.net.AddressList;
 import dev.levee.core.net.AddressListReader;
@@ -27,6 +28,7 @@ public final class ClientsReader {
             "address_header",
             "ipv6_prefix",
             "subnet",
+            "geo",
             "api_key",
             "jwt",
             "hash_secret");
@@ -49,6 +51,7 @@ public final class ClientsReader {
         clients.get("ipv6_prefix", value -> value.integer(32, 128), 64),
         subnet.get("ipv4", value -> value.integer(8, 32), 24),
         subnet.get("ipv6", value -> value.integer(16, 128), 48),
+        GeoReader.of(node).files(clients.node("geo")),
         clients.nested("api_key", value -> keySource(value, keysKnown)),
         clients.optional("jwt", ClientsReader::jwt),
         clients.optional("hash_secret", ClientsReader::secret));

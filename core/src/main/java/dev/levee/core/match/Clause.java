@@ -1,5 +1,6 @@
 package dev.levee.core.match;
 
+import dev.levee.core.http.Body;
 import dev.levee.core.http.MethodOverrides;
 import dev.levee.core.http.NormalizedPath;
 import java.util.List;
@@ -28,9 +29,7 @@ record Clause(
   }
 
   boolean holds(RequestAttributes attributes) {
-    return methodMatches(attributes.methods())
-        && (patterns.isEmpty() || pathMatches(attributes))
-        && allHold(others, attributes);
+    return routeMatches(attributes) && allHold(others, attributes);
   }
 
   /**
@@ -53,6 +52,43 @@ record Clause(
     return holds(attributes)
         && patterns.stream()
             .anyMatch(one -> one.endsInLiteral() && one.matches(attributes.paths().get(0)));
+  }
+
+  /** Whether all but its tests on the body hold, so that the body decides. */
+  boolean needsBody(RequestAttributes attributes) {
+    return others.stream().anyMatch(BodyTest.class::isInstance)
+        && routeMatches(attributes)
+        && others.stream().allMatch(test -> test instanceof BodyTest || test.test(attributes));
+  }
+
+  /** At most how many calls of a JSON batch this holds for. */
+  int calls(Body body) {
+    int calls = body.calls();
+    for (Predicate<RequestAttributes> test : others) {
+      calls = test instanceof BodyTest onBody ? Math.min(calls, onBody.calls(body)) : calls;
+    }
+    return calls;
+  }
+
+  Reach reach(RequestAttributes attributes) {
+    Reach reach = routeMatches(attributes) ? Reach.ALL : Reach.NONE;
+    for (Predicate<RequestAttributes> test : others) {
+      reach =
+          reach.and(
+              !(test instanceof RouteTest)
+                  ? Reach.SOME
+                  : test.test(attributes) ? Reach.ALL : Reach.NONE);
+    }
+    return reach;
+  }
+
+  boolean mayMatch(String method, List<String> template) {
+    return methodMatches(List.of(method))
+        && patterns.stream().anyMatch(pattern -> pattern.overlaps(template));
+  }
+
+  private boolean routeMatches(RequestAttributes attributes) {
+    return methodMatches(attributes.methods()) && (patterns.isEmpty() || pathMatches(attributes));
   }
 
   private boolean methodMatches(List<String> possible) {

@@ -1,9 +1,11 @@
 package dev.levee.core.match;
 
+import dev.levee.core.http.Body;
 import dev.levee.core.http.NormalizedPath;
 import dev.levee.core.yaml.Node;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
@@ -17,9 +19,11 @@ public final class Condition {
   public static final Condition ALWAYS = new Condition(List.of(Clause.of(List.of())));
 
   private final List<Clause> clauses;
+  private final boolean testsBody;
 
   Condition(List<Clause> clauses) {
     this.clauses = clauses;
+    this.testsBody = tests().contains("json") || tests().contains("form");
   }
 
   public static Condition of(Predicate<RequestAttributes> test) {
@@ -46,6 +50,44 @@ public final class Condition {
 
   public boolean holds(RequestAttributes attributes) {
     return this == ALWAYS || any(Clause::holds, attributes);
+  }
+
+  /** Whether it has a {@code json} or {@code form} test. */
+  public boolean testsBody() {
+    return testsBody;
+  }
+
+  /** Whether the request's body could decide if it holds. */
+  public boolean needsBody(RequestAttributes attributes) {
+    return testsBody && any(Clause::needsBody, attributes);
+  }
+
+  /** How many calls of a request's JSON batch it holds for; at least one. */
+  public int calls(RequestAttributes attributes) {
+    Body body = attributes.body();
+    if (body == null) {
+      return 1;
+    }
+    int calls =
+        clauses.stream()
+            .filter(clause -> clause.needsBody(attributes))
+            .mapToInt(clause -> clause.calls(body))
+            .sum();
+    return calls <= 1 ? 1 : Math.min(calls, body.calls());
+  }
+
+  /** How many of the requests with this one's method and path it holds for. */
+  public Reach reach(RequestAttributes attributes) {
+    return clauses.stream().map(clause -> clause.reach(attributes)).reduce(Reach.NONE, Reach::or);
+  }
+
+  /** Whether some values for the parameters of a path like {@code /a/{id}} would fit a pattern. */
+  public boolean mayMatch(String method, String template) {
+    List<String> segments =
+        Stream.of(template.toLowerCase(Locale.ROOT).replaceAll("\\{[^{}]*}", "*").split("/", -1))
+            .filter(segment -> !segment.isEmpty())
+            .toList();
+    return clauses.stream().anyMatch(clause -> clause.mayMatch(method, segments));
   }
 
   boolean surelyHolds(RequestAttributes attributes) {

@@ -1,14 +1,13 @@
 package dev.levee.core.match;
 
 import dev.levee.core.client.Client;
+import dev.levee.core.geo.Place;
 import dev.levee.core.http.FormFields;
 import dev.levee.core.http.HeaderName;
 import dev.levee.core.http.NormalizedPath;
 import dev.levee.core.http.PercentDecoder;
 import dev.levee.core.http.RequestTarget;
-import dev.levee.core.net.AddressListReader;
 import dev.levee.core.net.AddressRange;
-import dev.levee.core.net.AddressSet;
 import dev.levee.core.yaml.Keywords;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
@@ -87,6 +86,8 @@ final class ConditionReader {
             "query",
             "cookie",
             "ip",
+            "country",
+            "asn",
             "user",
             "key",
             "role",
@@ -107,7 +108,9 @@ final class ConditionReader {
     node.entries().keySet().forEach(key -> tests.add(Keywords.normalize(key)));
     List<Predicate<RequestAttributes>> others =
         Stream.of(
-                entries.optional("ip", ConditionReader::address),
+                entries.optional("ip", AddressTests::ip),
+                entries.optional("country", value -> AddressTests.place(Place.Part.COUNTRY, value)),
+                entries.optional("asn", value -> AddressTests.place(Place.Part.ASN, value)),
                 entries.optional("authenticated", ConditionReader::authenticated),
                 entries.optional(
                     "user",
@@ -128,7 +131,7 @@ final class ConditionReader {
                 entries.optional("header", value -> headers(value, breadth::holds)),
                 entries.optional("query", value -> query(value, breadth::holds)),
                 entries.optional("cookie", value -> cookies(value, breadth::holds)),
-                patterned ? null : entries.optional("path", value -> location(value, false)),
+                patterned ? null : entries.optional("path", this::path),
                 entries.optional("url", value -> location(value, true)),
                 entries.optional("not", value -> negation(value, breadth.opposite(), tests)))
             .filter(Objects::nonNull)
@@ -177,11 +180,6 @@ final class ConditionReader {
       methods.add("HEAD");
     }
     return methods;
-  }
-
-  private static Predicate<RequestAttributes> address(Node node) {
-    AddressSet ranges = new AddressSet(AddressListReader.ranges(node));
-    return attributes -> ranges.contains(attributes.client().address());
   }
 
   private static Predicate<RequestAttributes> authenticated(Node node) {
@@ -237,16 +235,21 @@ final class ConditionReader {
   }
 
   /** A map from names to tests, or just names, which must be there and not be empty. */
-  private Predicate<RequestAttributes> named(
-      Node node,
-      Quantifier quantifier,
-      BiFunction<RequestAttributes, String, List<String>> source) {
+  private Map<String, Predicate<String>> valueTests(Node node) {
     Map<String, Predicate<String>> tests = new LinkedHashMap<>();
     if (node.isMap()) {
       node.entries().forEach((name, test) -> tests.put(name, text.readOne(test)));
     } else {
       node.items().forEach(name -> tests.put(name.text(), value -> !value.isBlank()));
     }
+    return tests;
+  }
+
+  private Predicate<RequestAttributes> named(
+      Node node,
+      Quantifier quantifier,
+      BiFunction<RequestAttributes, String, List<String>> source) {
+    Map<String, Predicate<String>> tests = valueTests(node);
     return attributes -> {
       for (Map.Entry<String, Predicate<String>> test : tests.entrySet()) {
         List<String> values = source.apply(attributes, test.getKey());
@@ -256,6 +259,10 @@ final class ConditionReader {
       }
       return true;
     };
+  }
+
+  private Predicate<RequestAttributes> path(Node node) {
+    return (RouteTest) location(node, false)::test;
   }
 
   private Predicate<RequestAttributes> location(Node node, boolean withQuery) {
@@ -302,6 +309,12 @@ final class ConditionReader {
       Node node, MatchMode mode, Set<String> tests) {
     Condition inner = new ConditionReader(mode, false).read(node);
     tests.addAll(inner.tests());
-    return attributes -> !inner.holds(attributes);
+    Predicate<RequestAttributes> negated = attributes -> !inner.holds(attributes);
+    if (inner.testsBody()) {
+      return (BodyTest) negated::test;
+    }
+    return Set.of("method", "path", "not").containsAll(inner.tests())
+        ? (RouteTest) negated::test
+        : negated;
   }
 }

@@ -3,6 +3,7 @@ package dev.levee.core.match;
 import dev.levee.core.http.NormalizedPath;
 import dev.levee.core.http.PercentDecoder;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -90,6 +91,26 @@ public final class PathPattern {
         || (segments.indexOf(REST) == segments.size() - 1
             && !segments.isEmpty()
             && align(segments, other.segments.subList(0, rest), null));
+  }
+
+  /** Whether a path could fit both this and a template, in which {@code *} is a parameter. */
+  boolean overlaps(List<String> template) {
+    // Each entry is a number of the template's segments that the pattern so far can stand for.
+    BitSet reached = new BitSet();
+    reached.set(0);
+    for (String segment : segments) {
+      BitSet next = new BitSet();
+      for (int at : reached.stream().toArray()) {
+        if (segment.equals(REST)) {
+          next.set(at, template.size() + 1);
+        } else if (at < template.size()
+            && (glob(segment, template.get(at)) || glob(template.get(at), segment))) {
+          next.set(at + 1);
+        }
+      }
+      reached = next;
+    }
+    return reached.get(template.size());
   }
 
   Set<String> parameterNames() {

@@ -3,6 +3,7 @@ package dev.levee.core.match;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.levee.core.client.Client;
+import dev.levee.core.http.Body;
 import dev.levee.core.http.MethodOverrides;
 import dev.levee.core.http.NormalizedPath;
 import dev.levee.core.http.Request;
@@ -20,13 +21,28 @@ import org.jspecify.annotations.Nullable;
  * @param methods in upper case: the one that was sent, then any that the app might take in its
  *     place
  * @param reading the only reading of the path to consider; null for all
+ * @param body null until it is read
  */
 public record RequestAttributes(
     Request request,
     RequestTarget target,
     Client client,
     List<String> methods,
-    @Nullable NormalizedPath reading) {
+    @Nullable NormalizedPath reading,
+    @Nullable Body body) {
+  /** A request whose body has not been read. */
+  public RequestAttributes(
+      Request request,
+      RequestTarget target,
+      Client client,
+      List<String> methods,
+      @Nullable NormalizedPath reading) {
+    this(request, target, client, methods, reading, null);
+  }
+
+  public RequestAttributes withBody(Body read) {
+    return new RequestAttributes(request, target, client, methods, reading, read);
+  }
 
   /** The method that was sent. */
   public String method() {
@@ -34,16 +50,16 @@ public record RequestAttributes(
   }
 
   public RequestAttributes withClient(Client other) {
-    return new RequestAttributes(request, target, other, methods, reading);
+    return new RequestAttributes(request, target, other, methods, reading, body);
   }
 
   public RequestAttributes withMethods(List<String> others) {
-    return new RequestAttributes(request, target, client, others, reading);
+    return new RequestAttributes(request, target, client, others, reading, body);
   }
 
   /** The request as an app sees it that takes it for this method and path. */
   RequestAttributes readAs(String method, NormalizedPath path) {
-    return new RequestAttributes(request, target, client, List.of(method), path);
+    return new RequestAttributes(request, target, client, List.of(method), path, body);
   }
 
   /** Every path that the app might route the request by. */
@@ -71,7 +87,7 @@ public record RequestAttributes(
   }
 
   /** Every host that the request names, in lower case, without port or final dot. */
-  List<String> hosts() {
+  public List<String> hosts() {
     String header = request.header("host");
     return Stream.of(target.authority(), header)
         .filter(Objects::nonNull)
@@ -79,7 +95,8 @@ public record RequestAttributes(
         .toList();
   }
 
-  private static String bareHost(String authority) {
+  /** In lower case, without port or final dot. */
+  public static String bareHost(String authority) {
     String host =
         authority.substring(authority.lastIndexOf('@') + 1).strip().toLowerCase(Locale.ROOT);
     int colon = host.lastIndexOf(':');

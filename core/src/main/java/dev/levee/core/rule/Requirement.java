@@ -5,8 +5,10 @@ import dev.levee.core.http.RefusalCode;
 import dev.levee.core.yaml.Keywords;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,6 +49,24 @@ public record Requirement(Key key, List<String> scopes, List<String> plans) {
   /** Whether an anonymous client is turned away. */
   boolean needsIdentity() {
     return key == Key.REQUIRED || !scopes.isEmpty() || !plans.isEmpty();
+  }
+
+  /** Every code that {@link #unmetBy} can give. */
+  public Set<RefusalCode> refusals() {
+    Set<RefusalCode> codes = EnumSet.noneOf(RefusalCode.class);
+    if (key == Key.FORBIDDEN) {
+      codes.add(RefusalCode.FILTERED);
+    }
+    if (needsIdentity()) {
+      codes.addAll(List.of(RefusalCode.MISSING_API_KEY, RefusalCode.INVALID_API_KEY));
+    }
+    if (!scopes.isEmpty()) {
+      codes.add(RefusalCode.SCOPE_REQUIRED);
+    }
+    if (!plans.isEmpty()) {
+      codes.add(RefusalCode.PLAN_REQUIRED);
+    }
+    return codes;
   }
 
   /** Why this client is refused, or null. A token may supply the scope or the plan. */

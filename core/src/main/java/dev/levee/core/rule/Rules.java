@@ -23,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  * @param keys those in the config
  * @param untiered what applies to a request that meets no tier
  * @param maxBodyBytes how much of a body is buffered to find a field
+ * @param addressLists those whose files and URLs the process must read
  */
 public record Rules(
     boolean enabled,
@@ -37,7 +38,8 @@ public record Rules(
     Tier untiered,
     Responses responses,
     ChallengeConfig challenge,
-    int maxBodyBytes) {
+    int maxBodyBytes,
+    List<AddressList> addressLists) {
 
   public List<String> tierNames() {
     return tiers.stream().map(Tier::name).filter(Objects::nonNull).toList();
@@ -69,13 +71,6 @@ public record Rules(
             filters.stream().filter(Filter::challenge).map(Filter::name),
             limits().stream().filter(Limit::challenge).map(Limit::name))
         .distinct()
-        .toList();
-  }
-
-  /** The lists whose files and URLs a host must read. */
-  public List<AddressList> addressLists() {
-    return Stream.of(clients.trustedProxies(), deny, neverBlock)
-        .filter(list -> !list.sources().isEmpty())
         .toList();
   }
 

@@ -4,6 +4,7 @@ import dev.levee.core.challenge.ChallengeConfig;
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.ClientsReader;
 import dev.levee.core.client.KeyReader;
+import dev.levee.core.geo.GeoReader;
 import dev.levee.core.http.Statuses;
 import dev.levee.core.match.Condition;
 import dev.levee.core.net.AddressList;
@@ -87,7 +88,9 @@ public final class RulesReader {
             Tier.of(null, Condition.ALWAYS, 1, Requirement.NONE, null, List.of(), serviceWide),
             root.nested("responses", ResponsesReader::read),
             root.nested("challenge", ChallengeConfig::read),
-            root.get("max_buffered_body", node -> node.parse(Units::bytes), DEFAULT_BODY_BYTES));
+            root.get("max_buffered_body", node -> node.parse(Units::bytes), DEFAULT_BODY_BYTES),
+            AddressListReader.fetched(root.node("deny")));
+    GeoReader.of(root.node("clients")).finish();
     review.finish(rules);
     return rules;
   }

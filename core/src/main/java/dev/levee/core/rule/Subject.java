@@ -1,9 +1,13 @@
 package dev.levee.core.rule;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.levee.core.client.Client;
 import dev.levee.core.client.ClientsConfig;
 import dev.levee.core.client.KeySource;
 import dev.levee.core.client.KeyedHash;
+import dev.levee.core.geo.GeoReader;
+import dev.levee.core.geo.Place;
 import dev.levee.core.http.Body;
 import dev.levee.core.http.FormFields;
 import dev.levee.core.http.HeaderName;
@@ -67,6 +71,10 @@ public record Subject(List<SubjectPart> parts, List<Condition> patterns) {
                 + "'; add it to the pattern, like /items/:"
                 + part.name());
       }
+      Place.Part place = part.place();
+      if (place != null) {
+        GeoReader.of(where).need(place, where);
+      }
       if (part.kind() == SubjectPart.Kind.HEADER) {
         HeaderName.checked(part.name(), where);
       }
@@ -121,6 +129,11 @@ public record Subject(List<SubjectPart> parts, List<Condition> patterns) {
     return switch (part.kind()) {
       case IP -> List.of(client.network());
       case SUBNET -> List.of(source.clients().subnet(client.address()));
+      case COUNTRY, ASN -> {
+        String value =
+            requireNonNull(part.place()).of(source.clients().geo().find(client.address()));
+        yield List.of(value == null ? client.network() : part.storeKey(value, source.hash()));
+      }
       case GLOBAL -> List.of(EVERYONE);
       case USER -> List.of(client.user() != null ? client.user().id() : client.network());
       case API_KEY -> List.of(key(client, source));
@@ -161,6 +174,7 @@ public record Subject(List<SubjectPart> parts, List<Condition> patterns) {
       case ROLE -> client.roles();
       case ORG -> Stream.ofNullable(client.org()).toList();
       case PATH -> attributes.target().readings().stream().map(NormalizedPath::text).toList();
+      case HOST -> attributes.hosts();
       case HEADER -> attributes.request().headers(part.name());
       case QUERY -> FormFields.fields(attributes.target().query(), part.name());
       case COOKIE -> FormFields.cookies(attributes.request(), part.name());

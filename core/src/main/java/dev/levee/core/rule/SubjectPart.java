@@ -1,6 +1,8 @@
 package dev.levee.core.rule;
 
 import dev.levee.core.client.KeyedHash;
+import dev.levee.core.geo.Place;
+import dev.levee.core.match.RequestAttributes;
 import dev.levee.core.yaml.Keywords;
 import dev.levee.core.yaml.Suggestions;
 import java.text.Normalizer;
@@ -9,6 +11,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One thing that a limit counts by.
@@ -17,6 +20,7 @@ import java.util.regex.Pattern;
  */
 public record SubjectPart(Kind kind, String name) {
   private static final Pattern SAFE = Pattern.compile("[A-Za-z0-9_.-]{1,40}");
+  private static final Pattern HOST_NAME = Pattern.compile("[a-z0-9_.-]{1,64}");
   private static final Map<String, Kind> KINDS = kinds();
 
   /** The kinds from {@link #HEADER} on take a name. */
@@ -28,6 +32,9 @@ public record SubjectPart(Kind kind, String name) {
     ROLE,
     ORG,
     PATH,
+    HOST,
+    COUNTRY,
+    ASN,
     GLOBAL,
     HEADER,
     QUERY,
@@ -88,10 +95,15 @@ public record SubjectPart(Kind kind, String name) {
         .toList();
   }
 
+  /** The part of an address's place that it counts by, if any. */
+  public Place.@Nullable Part place() {
+    return kind == Kind.COUNTRY ? Place.Part.COUNTRY : kind == Kind.ASN ? Place.Part.ASN : null;
+  }
+
   /** Whether clients that have nothing to do with each other meet in one of its values. */
   boolean shared() {
     return switch (kind) {
-      case GLOBAL, ROLE, ORG, PATH, PARAM, CLAIM -> true;
+      case GLOBAL, ROLE, ORG, PATH, HOST, COUNTRY, ASN, PARAM, CLAIM -> true;
       default -> false;
     };
   }
@@ -100,6 +112,12 @@ public record SubjectPart(Kind kind, String name) {
   public String storeKey(String value, KeyedHash hash) {
     return switch (kind) {
       case ROLE, ORG -> this + ":" + (SAFE.matcher(value).matches() ? value : hash.of(value));
+      case HOST -> {
+        String host = RequestAttributes.bareHost(value).replaceFirst("(?<!\\.)\\.++$", "");
+        yield this + ":" + (HOST_NAME.matcher(host).matches() ? host : hash.of(host));
+      }
+      case COUNTRY -> this + ":" + value.toUpperCase(Locale.ROOT);
+      case ASN -> this + ":" + value.replaceFirst("(?i)^AS", "");
       case BODY -> hash.of(folded(value));
       default -> hash.of(value);
     };

@@ -4,6 +4,7 @@ import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.Client;
 import dev.levee.core.client.KeyedHash;
 import dev.levee.core.client.User;
+import dev.levee.core.geo.Place;
 import dev.levee.core.net.Address;
 import dev.levee.core.net.AddressRange;
 import dev.levee.core.rule.Rules;
@@ -81,6 +82,14 @@ record UsageQuery(
     if (key != null && key.org() != null) {
       tokens.putIfAbsent(
           SubjectPart.parse("org"), SubjectPart.parse("org").storeKey(key.org(), hash));
+    }
+    Place place = address == null ? Place.UNKNOWN : rules.clients().geo().find(address);
+    for (Place.Part known : Place.Part.values()) {
+      SubjectPart part = SubjectPart.parse(known.name());
+      String value = known.of(place);
+      if (value != null) {
+        tokens.putIfAbsent(part, part.storeKey(value, hash));
+      }
     }
     tokens.put(SubjectPart.parse("global"), Subject.EVERYONE);
     return new UsageQuery(
