@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.DecisionTable;
 import dev.levee.core.yaml.Keywords;
+import dev.levee.runtime.LossMetrics;
 import dev.levee.store.connection.StoreObserver;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.Gauge;
@@ -22,10 +23,12 @@ final class DecisionMetrics implements StoreObserver {
   private final Counter failures;
   private final Map<String, Gauge> factors = new HashMap<>();
   private @Nullable DecisionTable table;
+  private final LossMetrics<Loss> losses;
   private volatile boolean degraded;
 
   DecisionMetrics(MeterRegistry registry, InstantSource clock) {
     this.registry = registry;
+    losses = new LossMetrics<>(registry, Loss.class);
     this.clock = clock;
     failures =
         Counter.builder("levee.store.failures")
@@ -66,6 +69,16 @@ final class DecisionMetrics implements StoreObserver {
                   .tag("tier", tier)
                   .register(registry));
     }
+  }
+
+  @Override
+  public void lost(Loss what) {
+    losses.found(what);
+  }
+
+  @Override
+  public void mayEvict(boolean now) {
+    losses.mayEvict(now);
   }
 
   @Override

@@ -3,7 +3,6 @@ package dev.levee.detector;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
-import dev.levee.core.client.KeyedHash;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.config.RedisConfig;
@@ -16,6 +15,8 @@ import dev.levee.detector.api.ConsoleFiles;
 import dev.levee.detector.api.MostRefusedClients;
 import dev.levee.detector.enforce.Enforcer;
 import dev.levee.detector.enforce.ManualDecisions;
+import dev.levee.detector.journal.HashSecret;
+import dev.levee.detector.journal.KeyJournal;
 import dev.levee.runtime.AddressFeeds;
 import dev.levee.runtime.ConfigFile;
 import dev.levee.runtime.ConfigWatch;
@@ -64,12 +65,18 @@ public final class Detector implements AutoCloseable {
   private final AddressFeeds lists;
   private final DecisionMetrics decisionMetrics;
   private final @Nullable Pipeline pipeline;
+  private final HashSecret secret;
+  private final @Nullable KeyJournal journal;
   private final Endpoint address;
   private volatile Config config;
   private volatile boolean closed;
 
   private Detector(
-      ShutdownStack parts, Config first, RedisConfig redis, @Nullable ConfigFile file) {
+      ShutdownStack parts,
+      Config first,
+      RedisConfig redis,
+      @Nullable ConfigFile file,
+      @Nullable String keptSecret) {
     this.parts = parts;
     config = first;
     InstantSource clock = InstantSource.system();
@@ -88,7 +95,7 @@ public final class Detector implements AutoCloseable {
         SharedStore.open(vertx, redis, first.service(), first.memory(), decisionMetrics);
     parts.onClose(() -> Futures.join(store.close()));
     LimitStore usage = store.limits();
-    KeyedHash hash = hash(first, store);
+    secret = new HashSecret(first.rules().clients(), keptSecret, store.secret(), registry, clock);
     decisionMetrics.follow(store.decisions().table(), first.rules().tierNames());
 
     lists = parts.start(() -> new AddressFeeds(vertx, metrics));
@@ -102,6 +109,11 @@ public final class Detector implements AutoCloseable {
         kafka == null
             ? null
             : parts.start(() -> new Pipeline(first, kafka, enforcer, refusals, registry, clock));
+    journal =
+        kafka == null
+            ? null
+            : parts.start(
+                () -> new KeyJournal(kafka, first.service(), store.keys(), secret, registry));
     ManualDecisions interventions =
         new ManualDecisions(
             first.service(), store.decisions(), enforcer, this::record, registry, clock);
@@ -111,7 +123,8 @@ public final class Detector implements AutoCloseable {
             () -> config,
             store,
             usage,
-            hash,
+            secret.hash(),
+            this::recordKeys,
             interventions,
             enforcer.history(),
             refusals,
@@ -137,6 +150,16 @@ public final class Detector implements AutoCloseable {
 
   /** The same, following a file's changes. With no Kafka in the config it only serves the API. */
   public static Detector start(Config config, @Nullable ConfigFile file) {
+    return start(config, file, null);
+  }
+
+  /**
+   * The same, for a caller that keeps the hash secret from run to run.
+   *
+   * @param keptSecret is put into Redis, unless the config gives a secret
+   */
+  public static Detector start(
+      Config config, @Nullable ConfigFile file, @Nullable String keptSecret) {
     RedisConfig redis = config.redis();
     if (redis == null) {
       throw Failure.usage(
@@ -144,7 +167,7 @@ public final class Detector implements AutoCloseable {
     }
     ShutdownStack parts = new ShutdownStack();
     try {
-      return new Detector(parts, config, redis, file);
+      return new Detector(parts, config, redis, file, keptSecret);
     } catch (RuntimeException e) {
       parts.close();
       throw e;
@@ -219,22 +242,18 @@ public final class Detector implements AutoCloseable {
     return pipeline == null ? Future.succeededFuture(false) : pipeline.record(record);
   }
 
+  private Future<Void> recordKeys() {
+    return journal == null ? Future.succeededFuture() : journal.flush();
+  }
+
   private void reload(Config next) {
+    secret.follow(next.rules().clients());
     Futures.join(lists.follow(next.rules().addressLists()));
     decisionMetrics.expect(next.rules().tierNames());
     if (pipeline != null) {
       pipeline.reload(next);
     }
     config = next;
-  }
-
-  private static KeyedHash hash(Config config, SharedStore store) {
-    String secret = config.rules().clients().hashSecret();
-    KeyedHash hash = new KeyedHash(secret != null ? secret : KeyedHash.randomSecret());
-    if (secret == null) {
-      store.shareSecret(hash);
-    }
-    return hash;
   }
 
   private static Endpoint listen(Vertx vertx, Router router, Endpoint listen) {

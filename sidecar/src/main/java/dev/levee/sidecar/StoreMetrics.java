@@ -3,6 +3,7 @@ package dev.levee.sidecar;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.DecisionTable;
 import dev.levee.core.limit.MemoryStore;
+import dev.levee.runtime.LossMetrics;
 import dev.levee.sidecar.observe.Histograms;
 import dev.levee.store.connection.StoreObserver;
 import io.micrometer.core.instrument.Counter;
@@ -20,10 +21,12 @@ final class StoreMetrics implements StoreObserver {
   private final Counter checks;
   private final Counter failures;
   private final Counter fallbacks;
+  private final LossMetrics<Loss> losses;
   private volatile boolean degraded;
 
   StoreMetrics(MeterRegistry registry) {
     this.registry = registry;
+    losses = new LossMetrics<>(registry, Loss.class);
     calls =
         Histograms.of(
             registry,
@@ -71,6 +74,16 @@ final class StoreMetrics implements StoreObserver {
   public void called(long nanos, int carried) {
     calls.record(nanos, TimeUnit.NANOSECONDS);
     checks.increment(carried);
+  }
+
+  @Override
+  public void lost(Loss what) {
+    losses.found(what);
+  }
+
+  @Override
+  public void mayEvict(boolean now) {
+    losses.mayEvict(now);
   }
 
   @Override

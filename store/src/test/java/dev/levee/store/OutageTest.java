@@ -238,9 +238,10 @@ class OutageTest {
   void anEvictingPolicyIsWarnedOfOnce() {
     redis = TestRedis.start("--maxmemory", "100mb", "--maxmemory-policy", "volatile-lru");
 
-    pods.open(redis).limits.charge(hourly("a", 5));
+    Pods.Pod pod = pods.open(redis);
+    pod.limits.charge(hourly("a", 5));
 
-    Wait.untilAsserted(
-        () -> assertThat(log.containing("maxmemory-policy volatile-lru")).hasSize(1));
+    Wait.until("the report", () -> pod.mayEvict);
+    assertThat(log.containing("maxmemory-policy volatile-lru")).hasSize(1);
   }
 }

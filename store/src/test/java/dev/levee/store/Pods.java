@@ -42,6 +42,7 @@ final class Pods implements AfterEachCallback {
     final AtomicLong localChecks = new AtomicLong();
     final List<Boolean> outages = new CopyOnWriteArrayList<>();
     final List<Loss> losses = new CopyOnWriteArrayList<>();
+    volatile boolean mayEvict;
     SharedStore store;
     Limits limits;
 
@@ -64,6 +65,11 @@ final class Pods implements AfterEachCallback {
     @Override
     public void lost(Loss what) {
       losses.add(what);
+    }
+
+    @Override
+    public void mayEvict(boolean now) {
+      mayEvict = now;
     }
 
     boolean blocks(String address) {

@@ -56,13 +56,14 @@ public final class DemoCommand implements Runnable {
       lifetime.onClose(() -> Folders.delete(folder));
       Shop shop = lifetime.start(Shop::new);
       LocalSystem system =
-          new LocalSystem(lifetime, folder, Loopback.freePort(), Loopback.freePort());
+          new LocalSystem(
+              lifetime, folder, Loopback.freePort(), KeyedHash.randomSecret(), Loopback.freePort());
       String token = KeyedHash.randomSecret();
       Config config =
           system.join(
               Detector.at(port(9181), token)
                   .apply(ConfigReader.parse(LocalSystem.resource(DemoCommand.class, "demo.yaml"))));
-      Detector detector = system.startDetector(config, null);
+      Detector detector = system.startDetector(config, null, null);
       List<Pod> pods =
           List.of(
               pod(

@@ -12,12 +12,14 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Where {@code levee up} keeps its state. One process holds it at a time. */
 final class DataFolder implements AutoCloseable {
   static final String CONFIG = "levee.yaml";
 
+  static final String REDIS_PASSWORD = "redis-password";
   private static final String MARKER = "FORMAT";
   private static final String FORMAT = "levee-data 1";
 
@@ -60,17 +62,33 @@ final class DataFolder implements AutoCloseable {
 
   /** The API's token, made at the first start. */
   String token() {
-    try {
-      return Files.readString(fileOrNew("token", KeyedHash.randomSecret() + "\n")).strip();
-    } catch (IOException e) {
-      throw unusable(folder, e);
+    return secret("token", KeyedHash::randomSecret);
+  }
+
+  /** The embedded Redis's password, made at the first start. */
+  String redisPassword() {
+    String password = secret(REDIS_PASSWORD, KeyedHash::randomSecret);
+    if (!password.matches("[\\w-]+")) {
+      throw Failure.usage(
+          folder.resolve(REDIS_PASSWORD)
+              + " may hold only letters, digits, '-' and '_'; delete it to get a new password");
     }
+    return password;
+  }
+
+  /**
+   * A service's hash secret, which blocks on users need if Redis loses its files.
+   *
+   * @param first gives it when the folder has none yet
+   */
+  String hashSecret(String service, Supplier<String> first) {
+    return secret("hash-secret." + service, first);
   }
 
   /** The default config, written at the first start and the user's to edit from then on. */
   Path config() {
     try {
-      return fileOrNew(CONFIG, LocalSystem.resource(DataFolder.class, "default.yaml"));
+      return fileOrNew(CONFIG, () -> LocalSystem.resource(DataFolder.class, "default.yaml"));
     } catch (IOException e) {
       throw unusable(folder, e);
     }
@@ -81,12 +99,21 @@ final class DataFolder implements AutoCloseable {
     marker.close();
   }
 
-  private Path fileOrNew(String name, String content) throws IOException {
+  private String secret(String name, Supplier<String> first) {
+    try {
+      return Files.readString(fileOrNew(name, () -> first.get() + "\n")).strip();
+    } catch (IOException e) {
+      throw unusable(folder, e);
+    }
+  }
+
+  private Path fileOrNew(String name, Supplier<String> content) throws IOException {
     Path file = folder.resolve(name);
     if (Files.notExists(file) || Files.size(file) == 0) {
+      String text = content.get();
       // Only its owner can read a temporary file, and the move leaves no half of one behind.
       Files.move(
-          Files.writeString(Files.createTempFile(folder, name, ".new"), content),
+          Files.writeString(Files.createTempFile(folder, name, ".new"), text),
           file,
           StandardCopyOption.ATOMIC_MOVE);
     }

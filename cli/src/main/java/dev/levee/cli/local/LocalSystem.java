@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.levee.cli.operate.DiscoveryFile;
+import dev.levee.core.client.KeyedHash;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.config.RedisConfig;
@@ -12,10 +13,16 @@ import dev.levee.detector.Detector;
 import dev.levee.embedded.EmbeddedFailure;
 import dev.levee.embedded.EmbeddedKafka;
 import dev.levee.embedded.EmbeddedRedis;
+import dev.levee.embedded.RedisVersion;
 import dev.levee.runtime.ConfigFile;
 import dev.levee.runtime.Failure;
+import dev.levee.runtime.Futures;
 import dev.levee.runtime.ShutdownStack;
+import dev.levee.runtime.VertxSetup;
 import dev.levee.sidecar.Sidecar;
+import dev.levee.store.SharedStore;
+import dev.levee.store.connection.StoreObserver;
+import io.vertx.core.Vertx;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -28,9 +35,13 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Redis, Kafka and a detector on loopback, which sidecars in this process can join. */
 public final class LocalSystem {
+  private static final Logger LOG = LoggerFactory.getLogger(LocalSystem.class);
+
   /** Generous, since a restarted broker first waits out its former self and replays its logs. */
   private static final Duration PATIENCE = Duration.ofMinutes(2);
 
@@ -39,6 +50,7 @@ public final class LocalSystem {
 
   private final ShutdownStack lifetime;
   private final RedisConfig redis;
+  private final RedisConfig.Login login;
   private final String redisUrl;
   private final String brokers;
 
@@ -46,14 +58,23 @@ public final class LocalSystem {
    * Starts Redis and Kafka, which end with {@code lifetime}.
    *
    * @param folder what an earlier run left there is kept
+   * @param redisPassword null for a Redis that every local user can reach
    */
-  public LocalSystem(ShutdownStack lifetime, Path folder, int redisPort, int kafkaPort) {
+  public LocalSystem(
+      ShutdownStack lifetime,
+      Path folder,
+      int redisPort,
+      @Nullable String redisPassword,
+      int kafkaPort) {
     this.lifetime = lifetime;
     try {
-      redisUrl =
-          lifetime
-              .start(() -> EmbeddedRedis.start(folder.resolve("redis"), redisPort, REDIS_ARGUMENTS))
-              .url();
+      EmbeddedRedis server =
+          lifetime.start(
+              () ->
+                  EmbeddedRedis.start(
+                      folder.resolve("redis"), redisPort, REDIS_ARGUMENTS, redisPassword));
+      redisUrl = server.url();
+      warnIfUnfixed(server, redisPassword != null);
       brokers =
           lifetime
               .start(() -> EmbeddedKafka.start(folder.resolve("kafka"), kafkaPort, Map.of()))
@@ -62,6 +83,7 @@ public final class LocalSystem {
       throw Failure.of(String.valueOf(e.getMessage()), e);
     }
     redis = RedisConfig.of(redisUrl);
+    login = new RedisConfig.Login(null, redisPassword);
   }
 
   public static String resource(Class<?> owner, String name) {
@@ -72,6 +94,7 @@ public final class LocalSystem {
     }
   }
 
+  /** Without the password. */
   public String redisUrl() {
     return redisUrl;
   }
@@ -94,7 +117,7 @@ public final class LocalSystem {
         new RedisConfig(
             redis.nodes(),
             redis.topology(),
-            redis.login(),
+            login,
             redis.database(),
             null,
             theirRedis.prefix(),
@@ -114,9 +137,14 @@ public final class LocalSystem {
         file.digest());
   }
 
-  /** Returns once it is consuming. The operating commands then find it with no flags. */
-  public Detector startDetector(Config config, @Nullable ConfigFile file) {
-    Detector detector = lifetime.start(() -> Detector.start(config, file));
+  /**
+   * Returns once it is consuming. The operating commands then find it with no flags.
+   *
+   * @param keptSecret the hash secret of earlier runs, if the config gives none
+   */
+  public Detector startDetector(
+      Config config, @Nullable ConfigFile file, @Nullable String keptSecret) {
+    Detector detector = lifetime.start(() -> Detector.start(config, file, keptSecret));
     await(detector::ready, () -> "the detector did not start: " + detector.status());
     lifetime.start(
         () -> DiscoveryFile.light(detector.address(), requireNonNull(config.detector().token())));
@@ -128,6 +156,39 @@ public final class LocalSystem {
     Sidecar sidecar = lifetime.start(() -> Sidecar.start(config, file));
     await(sidecar::connected, () -> "the sidecar did not reach the embedded Redis and Kafka");
     return sidecar;
+  }
+
+  /** The hash secret that Redis holds for this config, which is a new one if it held none. */
+  static String secretInRedis(Config config) {
+    Vertx vertx = VertxSetup.start(1, config.proxy().transport());
+    try (ShutdownStack parts = new ShutdownStack()) {
+      parts.onClose(() -> Futures.join(vertx.close()));
+      SharedStore store =
+          SharedStore.open(
+              vertx,
+              requireNonNull(config.redis()),
+              config.service(),
+              config.memory(),
+              StoreObserver.NONE);
+      parts.onClose(() -> Futures.join(store.close()));
+      store.shareSecret(new KeyedHash(KeyedHash.randomSecret()));
+      await(() -> store.secret().agreed() != null, () -> "the embedded Redis does not answer");
+      return requireNonNull(store.secret().agreed());
+    }
+  }
+
+  private static void warnIfUnfixed(EmbeddedRedis server, boolean hasPassword) {
+    RedisVersion version = server.version().orElse(null);
+    RedisVersion fix = version == null ? null : version.missingLuaFix().orElse(null);
+    if (fix != null) {
+      LOG.warn(
+          "the embedded {} predates the fix of CVE-2025-49844, by which {} can run code as you. Put"
+              + " {} or later on the PATH{}",
+          version,
+          hasPassword ? "whoever has its password" : "every user of this machine",
+          fix,
+          server.bundled() ? "" : ", unless your distribution has patched this build");
+    }
   }
 
   private static void await(BooleanSupplier condition, Supplier<String> failure) {

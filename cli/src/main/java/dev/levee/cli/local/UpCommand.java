@@ -81,7 +81,8 @@ public final class UpCommand implements Runnable {
   @Option(
       names = "--redis-port",
       paramLabel = "PORT",
-      description = "The embedded Redis's port. Default: a free one")
+      description =
+          "Open the embedded Redis on this port, with no password. Default: a free port, with a password")
   int redisPort;
 
   @Option(
@@ -114,10 +115,18 @@ public final class UpCommand implements Runnable {
       err.flush();
       LocalSystem system =
           new LocalSystem(
-              lifetime, data, port(redisPort, "--redis-port"), port(kafkaPort, "--kafka-port"));
+              lifetime,
+              data,
+              port(redisPort, "--redis-port"),
+              redisPort == 0 ? folder.redisPassword() : null,
+              port(kafkaPort, "--kafka-port"));
       ConfigFile source = written.with(console).with(system::join);
       Config config = system.join(console.apply(asked));
-      Detector detector = system.startDetector(config, source);
+      String keptSecret =
+          config.rules().clients().hashSecret() != null
+              ? null
+              : folder.hashSecret(config.service(), () -> LocalSystem.secretInRedis(config));
+      Detector detector = system.startDetector(config, source, keptSecret);
       announce(config, source.path(), system, system.startSidecar(config, source), detector);
       lifetime.await();
     }
@@ -160,7 +169,7 @@ public final class UpCommand implements Runnable {
           Metrics  %s/metrics
           Config   %s (a change applies within seconds)
           Data     %s
-          Redis    %s
+          Redis    %s (%s)
           Kafka    %s
 
         """
@@ -173,6 +182,9 @@ public final class UpCommand implements Runnable {
                 source,
                 data,
                 system.redisUrl(),
+                redisPort == 0
+                    ? "its password is in " + data.resolve(DataFolder.REDIS_PASSWORD)
+                    : "no password",
                 system.brokers()));
     out.flush();
   }

@@ -35,6 +35,7 @@ public final class Api {
    * What the API reads and changes.
    *
    * @param config the one in force
+   * @param keysRecorded waits briefly until the changes to keys would outlive Redis
    * @param status what the detector is doing or waiting for
    */
   public record Dependencies(
@@ -42,6 +43,7 @@ public final class Api {
       SharedStore store,
       LimitStore usage,
       KeyedHash hash,
+      Supplier<Future<Void>> keysRecorded,
       ManualDecisions interventions,
       History history,
       MostRefusedClients refusals,

@@ -109,7 +109,7 @@ final class KeyRoutes {
     Promise<JsonObject> done = Promise.promise();
     lastChange.onComplete(ignored -> shared.list().compose(change).onComplete(done));
     lastChange = done.future();
-    return done.future();
+    return done.future().compose(answer -> parts.keysRecorded().get().map(answer));
   }
 
   private Future<JsonObject> store(ApiKey key, @Nullable String made, List<ApiKey> added) {

@@ -71,7 +71,8 @@ class ApiTest {
       Router router = Router.router(vertx);
       Api.mount(
           router,
-          new Api.Dependencies(null, rig.pod(), null, null, null, null, null, null, null, null),
+          new Api.Dependencies(
+              null, rig.pod(), null, null, null, null, null, null, null, null, null),
           new SimpleMeterRegistry());
       assertThat(
               router.getRoutes().stream()

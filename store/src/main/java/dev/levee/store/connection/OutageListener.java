@@ -1,6 +1,6 @@
 package dev.levee.store.connection;
 
-/** The purpose of a link whose troubles are an outage. */
+/** Reports a connection's failures as a Redis outage. */
 public class OutageListener implements PipelinedConnection.Purpose {
   private final Health health;
 
@@ -11,6 +11,11 @@ public class OutageListener implements PipelinedConnection.Purpose {
   @Override
   public void up(PipelinedConnection link) {
     health.up(link);
+    health.inspect(link);
+  }
+
+  @Override
+  public void stillUp(PipelinedConnection link) {
     health.inspect(link);
   }
 

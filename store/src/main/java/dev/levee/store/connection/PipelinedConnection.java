@@ -35,6 +35,9 @@ public final class PipelinedConnection {
 
     default void up(PipelinedConnection link) {}
 
+    /** Called every ten seconds while the connection is up. */
+    default void stillUp(PipelinedConnection link) {}
+
     default void down(PipelinedConnection link, String cause) {}
   }
 
@@ -171,6 +174,7 @@ public final class PipelinedConnection {
   private void heartbeat(int mine) {
     if (mine == attempt) {
       retryMillis = FIRST_RETRY_MILLIS;
+      purpose.stillUp(this);
       if (isIdle()) {
         send(Request.cmd(Command.PING));
       }

@@ -23,6 +23,9 @@ public interface StoreObserver {
   /** Redis was found to have lost something. This process writes back what it knows of it. */
   default void lost(Loss what) {}
 
+  /** Whether some server has a memory policy by which it evicts keys. */
+  default void mayEvict(boolean mayEvict) {}
+
   /** A request met {@code on_failure} in place of Redis. */
   default void checkedLocally() {}
 }

@@ -23,6 +23,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -30,6 +31,9 @@ import org.slf4j.LoggerFactory;
  * cluster takes one slot in a call, so there each slot has a queue of its own, and calls overlap.
  */
 final class Batcher {
+  private static final Logger LOG = LoggerFactory.getLogger(Batcher.class);
+  private static final long WARN_EVERY_MILLIS = 60_000;
+
   /** A full call keeps Redis busy for about two milliseconds. */
   private static final int MAX_CHARGES_PER_CALL = 400;
 
@@ -45,6 +49,7 @@ final class Batcher {
   private final Map<Integer, Deque<Operation>> queues = new HashMap<>();
 
   private int waiting;
+  private long warnedMillis;
 
   /** How far Redis's clock is ahead of ours. */
   private long skewMillis;
@@ -74,6 +79,7 @@ final class Batcher {
   void submit(Operation operation) {
     int slot = slot(operation.charges().get(0));
     if (waiting >= MAX_WAITING) {
+      warnOfOverflow();
       operation.done().fail(new StoreUnavailable("too many checks are waiting for Redis", false));
       return;
     }
@@ -139,6 +145,15 @@ final class Batcher {
             });
   }
 
+  /** Redis answers each call in time, so no outage tells of this. */
+  private void warnOfOverflow() {
+    long now = context.time().clock().millis();
+    if (now - warnedMillis >= WARN_EVERY_MILLIS) {
+      warnedMillis = now;
+      LOG.warn("{} checks are waiting for Redis, and further requests meet on_failure", waiting);
+    }
+  }
+
   private long redisMillis() {
     return context.time().clock().millis() + skewMillis;
   }
@@ -149,8 +164,7 @@ final class Batcher {
     try {
       operation.done().complete(result, failure);
     } catch (RuntimeException e) {
-      LoggerFactory.getLogger(Batcher.class)
-          .error("A request failed after its limits were checked", e);
+      LOG.error("A request failed after its limits were checked", e);
     }
   }
 }
