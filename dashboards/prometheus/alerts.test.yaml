@@ -247,3 +247,82 @@ tests:
             exp_annotations:
               summary: bank cannot read an address list, its JWT keys or its certificate
               runbook: docs/runbook.md#leveesourceunreadable
+
+  - name: A loss fires for a while, even if a process finds it as it starts
+    interval: 1m
+    input_series:
+      - { series: 'levee_store_loss_timestamp_seconds{service="shop", data="keys"}', values: _x5 300x80 }
+      - { series: 'levee_store_loss_timestamp_seconds{service="shop", data="decisions"}', values: 0x85 }
+      - { series: 'levee_hash_secret_replaced_timestamp_seconds{service="shop"}', values: 0x4 300x80 }
+    alert_rule_test:
+      - { alertname: LeveeRedisLostData, eval_time: 4m, exp_alerts: [] }
+      - { alertname: LeveeRedisLostData, eval_time: 21m, exp_alerts: [] }
+      - alertname: LeveeRedisLostData
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { severity: warning, service: shop, data: keys }
+            exp_annotations:
+              summary: Redis lost keys of shop in the last 15 minutes
+              runbook: docs/runbook.md#leveeredislostdata
+      - { alertname: LeveeHashSecretReplaced, eval_time: 4m, exp_alerts: [] }
+      - { alertname: LeveeHashSecretReplaced, eval_time: 66m, exp_alerts: [] }
+      - alertname: LeveeHashSecretReplaced
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { severity: critical, service: shop }
+            exp_annotations:
+              summary: shop lost its hash secret, so earlier blocks on users match nobody
+              runbook: docs/runbook.md#leveehashsecretreplaced
+
+  - name: A risk that lasts fires; one that passes does not
+    interval: 1m
+    input_series:
+      - { series: 'levee_store_may_evict{service="shop"}', values: 1x20 }
+      - { series: 'levee_store_may_evict{service="blog"}', values: 1x2 0x18 }
+      - { series: 'levee_keys_unrecorded{service="shop"}', values: 3x20 }
+      - { series: 'levee_keys_unrecorded{service="blog"}', values: 1x2 0x18 }
+      - { series: 'levee_hash_secret_at_risk{service="shop"}', values: 1x20 }
+      - { series: 'levee_hash_secret_at_risk{service="blog"}', values: 0x20 }
+    alert_rule_test:
+      - { alertname: LeveeRedisMayEvict, eval_time: 4m, exp_alerts: [] }
+      - alertname: LeveeRedisMayEvict
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: { severity: warning, service: shop }
+            exp_annotations:
+              summary: The Redis of shop resets limits when its memory is full
+              runbook: docs/runbook.md#leveeredismayevict
+      - { alertname: LeveeKeysNotRecorded, eval_time: 9m, exp_alerts: [] }
+      - alertname: LeveeKeysNotRecorded
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: { severity: warning, service: shop }
+            exp_annotations:
+              summary: 3 API keys or revocations of shop would not outlive Redis
+              runbook: docs/runbook.md#leveekeysnotrecorded
+      - { alertname: LeveeHashSecretAtRisk, eval_time: 14m, exp_alerts: [] }
+      - alertname: LeveeHashSecretAtRisk
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: { severity: info, service: shop }
+            exp_annotations:
+              summary: Blocks on the users of shop depend on a secret that only Redis keeps
+              runbook: docs/runbook.md#leveehashsecretatrisk
+
+  - name: Steady fallbacks fire; those of an outage, or of one moment, do not
+    interval: 1m
+    input_series:
+      - { series: 'levee_store_fallbacks_total{service="shop"}', values: 0+50x20 }
+      - { series: 'levee_store_degraded{service="shop"}', values: 0x20 }
+      - { series: 'levee_store_fallbacks_total{service="blog"}', values: 0+50x20 }
+      - { series: 'levee_store_degraded{service="blog"}', values: 1x20 }
+      - { series: 'levee_store_fallbacks_total{service="bank"}', values: 0x4 900x16 }
+    alert_rule_test:
+      - { alertname: LeveeChecksFallBack, eval_time: 9m, exp_alerts: [] }
+      - alertname: LeveeChecksFallBack
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: { severity: warning, service: shop }
+            exp_annotations:
+              summary: Requests to shop keep meeting on_failure, though Redis is mostly reachable
+              runbook: docs/runbook.md#leveechecksfallback

@@ -61,6 +61,58 @@ groups:
           summary: "Redis is away for {{ $value }} of the instances of {{ $labels.service }}"
           runbook: docs/runbook.md#leveeredisdegraded
 
+      - alert: LeveeRedisLostData
+        expr: |
+          max by (namespace, service, data) (max_over_time(levee_store_loss_timestamp_seconds[15m]) > 0)
+            > time() - 15 * 60
+        labels: { severity: warning }
+        annotations:
+          summary: "Redis lost {{ $labels.data }} of {{ $labels.service }} in the last 15 minutes"
+          runbook: docs/runbook.md#leveeredislostdata
+
+      - alert: LeveeRedisMayEvict
+        expr: count by (namespace, service) (levee_store_may_evict == 1)
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "The Redis of {{ $labels.service }} resets limits when its memory is full"
+          runbook: docs/runbook.md#leveeredismayevict
+
+      - alert: LeveeChecksFallBack
+        expr: |
+          sum by (namespace, service) (rate(levee_store_fallbacks_total[3m])) > 0
+            unless on (namespace, service) avg_over_time(levee_store_degraded[2m]) > 0.25
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "Requests to {{ $labels.service }} keep meeting on_failure, though Redis is mostly reachable"
+          runbook: docs/runbook.md#leveechecksfallback
+
+      - alert: LeveeKeysNotRecorded
+        expr: max by (namespace, service) (levee_keys_unrecorded) > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "{{ $value }} API keys or revocations of {{ $labels.service }} would not outlive Redis"
+          runbook: docs/runbook.md#leveekeysnotrecorded
+
+      - alert: LeveeHashSecretAtRisk
+        expr: count by (namespace, service) (levee_hash_secret_at_risk == 1)
+        for: 15m
+        labels: { severity: info }
+        annotations:
+          summary: "Blocks on the users of {{ $labels.service }} depend on a secret that only Redis keeps"
+          runbook: docs/runbook.md#leveehashsecretatrisk
+
+      - alert: LeveeHashSecretReplaced
+        expr: |
+          max by (namespace, service) (max_over_time(levee_hash_secret_replaced_timestamp_seconds[1h]) > 0)
+            > time() - 60 * 60
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.service }} lost its hash secret, so earlier blocks on users match nobody"
+          runbook: docs/runbook.md#leveehashsecretreplaced
+
       - alert: LeveeKafkaDegraded
         expr: count by (namespace, service) (levee_kafka_degraded == 1)
         for: 5m

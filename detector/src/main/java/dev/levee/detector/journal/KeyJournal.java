@@ -85,7 +85,7 @@ public final class KeyJournal implements AutoCloseable {
 
   /** It starts like the detector's other topics, so that the same ACLs cover it. */
   public static String topic(KafkaConfig kafka, String service) {
-    return kafka.eventsTopic() + ".detector." + service + "-keys-v1";
+    return kafka.detectorId(service) + "-keys-v1";
   }
 
   /**
