@@ -15,6 +15,7 @@ public enum Inspection {
       "['\")\\d] ?union( all| distinct)?[ (]+select\\b",
       "\\bunion( all| distinct)?[ (]+select[ (]*(null\\b|\\d|[@*'\"]|[\\w.]+ ?[,(]|[\\w.]+ from \\w)",
       "['\"][ )]*(or|and|xor|\\|\\||&&)[ (]*('[^']*'|\"[^\"]*\"|\\w+) ?(=|<>|!=|<|>| like ) ?['\"(\\d]",
+      "\\x01[ )]*(or|and|xor)[ (]*\\d+ ?[=<>] ?\\d",
       "\\d[ )]+(or|and)[ (]+\\d+ ?[=<>] ?\\d",
       "['\"][ )]*or (true|\\d+) ?(--|#|$)",
       "\\w'[ );]*(--[ -]*|#)$",
@@ -66,7 +67,10 @@ public enum Inspection {
   private boolean findsIn(String decoded) {
     String lower = PercentDecoder.decode(decoded).toLowerCase(Locale.ROOT);
     String text = this == PATH_TRAVERSAL ? lower : closeGaps(lower, this == SQL_INJECTION);
-    return text.chars().anyMatch(c -> triggers.indexOf(c) >= 0) && pattern.matcher(text).find();
+    return text.chars().anyMatch(c -> triggers.indexOf(c) >= 0)
+        && pattern.matcher(text).find()
+        && (this != SQL_INJECTION
+            || pattern.matcher(SearchExpression.withLiteralsClosed(text)).find());
   }
 
   /** Turns each run of white space and SQL comments into one space, in a single pass. */

@@ -24,10 +24,25 @@ class InspectionTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
-        "1' OR '1'='1", "1 or 1=1", "' UNION SELECT password FROM users--",
-            "1 UnIoN/**/aLl/**/SeLeCt 1,2", "admin'--", "1; DROP TABLE users",
-        "1 AND SLEEP(5)", "'; WAITFOR DELAY '0:0:5'--", "1' ORDER BY 3--",
-            "1 /*!50000union*/ select null", "\" or \"\"=\"", "') or ('a'='a"
+        "1' OR '1'='1",
+        "1 or 1=1",
+        "' UNION SELECT password FROM users--",
+        "1 UnIoN/**/aLl/**/SeLeCt 1,2",
+        "admin'--",
+        "1; DROP TABLE users",
+        "1 AND SLEEP(5)",
+        "'; WAITFOR DELAY '0:0:5'--",
+        "1' ORDER BY 3--",
+        "1 /*!50000union*/ select null",
+        "\" or \"\"=\"",
+        "') or ('a'='a",
+        "x' or name = 'admin",
+        "a = 'b' or 1=1",
+        "a = ' or b = 'c'",
+        "a = 'b\\'' or c = 'd'",
+        "a = \"x' or 'a'='a\"",
+        "'1' or '1'='1'",
+        "a = 'b' union select 1"
       })
   void findsSqlInjection(String value) {
     assertThat(findings(query(value))).contains(Inspection.SQL_INJECTION);
@@ -80,6 +95,12 @@ class InspectionTest {
         "a..b",
         "\"cats\" or \"dogs\"",
         "I <3 scripts",
+        "project = 'A' or status = 'Open'",
+        "(project = \"A\" AND \"Epic Link\" = \"B\") OR due < '2027-01-01'",
+        "name like 'a%' and age > 30",
+        "type in ('a', 'b') and (owner = 'O''Brien' or size > 5)",
+        "name = \"O'Brien\" or name != \"x\"",
+        "name='a'&&size=5",
         "{\"a\":[1,2]}"
       })
   void letsNamesAndProsePass(String value) {

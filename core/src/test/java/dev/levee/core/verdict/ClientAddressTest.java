@@ -7,6 +7,7 @@ import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ClientAddressTest {
@@ -70,6 +71,33 @@ class ClientAddressTest {
     assertThat(admitted(i -> "::ffff:203.0.113.7")).isEqualTo(5);
     assertThat(admitted(i -> "::ffff:203.0.113.8")).isEqualTo(5);
     assertThat(admitted(i -> "203.0.113.8")).isZero();
+  }
+
+  @Test
+  void eachClientBehindNat64IsItsIpv4Address() {
+    assertThat(admitted(i -> "64:ff9b::198.18.0." + i)).isEqualTo(8);
+    assertThat(admitted(i -> "64:ff9b:1:fffe::198.18.1." + i)).isEqualTo(8);
+    assertThat(admitted(i -> i % 2 == 0 ? "64:ff9b::cb00:7107" : "203.0.113.7")).isEqualTo(5);
+  }
+
+  @Test
+  void nat64MakesNobodyInternal() {
+    pod.reload("exempt: { ip: 10.0.0.0/8 }\nlimits: [5/1m]");
+    assertThat(pod.ask("GET /").from("64:ff9b::10.0.0.1").admitted(9)).isEqualTo(5);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "CloudFront-Viewer-Address, 2001:db8:1:2:3:4:5:6:46532, 2001:db8:1:2:3:4:5:6",
+    "CloudFront-Viewer-Address, 2001:db8::1:2:3:4:443, 2001:db8::1:2:3:4",
+    "CloudFront-Viewer-Address, 2001:db8:::8080, 2001:db8::",
+    "CloudFront-Viewer-Address, [2001:db8::1]:443, 2001:db8::1",
+    "CloudFront-Viewer-Address, 198.51.100.10:46532, 198.51.100.10",
+    "X-Forwarded-For, 2001:db8::1:46532, 2001:db8::1"
+  })
+  void aPortAfterAnIpv6AddressNeedsNoBrackets(String header, String value, String address) {
+    pod.reload("clients: { trusted_proxies: private, address_header: " + header + " }");
+    assertThat(addressOf(pod.ask("GET /").from(PROXY).with(header, value))).isEqualTo(address);
   }
 
   @Test
