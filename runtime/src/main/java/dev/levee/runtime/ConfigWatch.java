@@ -4,6 +4,8 @@ import dev.levee.core.client.KeyedHash;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.config.LogConfig;
+import dev.levee.core.rule.Rules;
+import dev.levee.core.rule.UsageResets;
 import dev.levee.core.yaml.Diagnostic;
 import dev.levee.core.yaml.Encodings;
 import io.vertx.config.ConfigRetriever;
@@ -48,6 +50,7 @@ public final class ConfigWatch implements AutoCloseable {
   private @Nullable ConfigRetriever scanner;
   private byte[] inForce = new byte[0];
   private LogConfig log;
+  private Rules rules;
   private boolean closed;
 
   private ConfigWatch(
@@ -62,6 +65,7 @@ public final class ConfigWatch implements AutoCloseable {
     this.fixed = new TreeMap<>(fixed);
     this.apply = apply;
     this.log = started.log();
+    this.rules = started.rules();
   }
 
   /**
@@ -212,6 +216,8 @@ public final class ConfigWatch implements AutoCloseable {
             .map(Map.Entry::getKey)
             .toList();
     LOG.atInfo().addKeyValue("digest", next.digest()).log("reloaded the config");
+    UsageResets.between(rules, next.rules()).forEach(warning -> LOG.warn("{}", warning));
+    rules = next.rules();
     if (!waiting.isEmpty()) {
       LOG.warn(
           "a change to {} needs a restart; the rest of the config is in force",

@@ -39,6 +39,16 @@ class ReloadTest {
   }
 
   @Test
+  void aReloadThatResetsUsageSaysSo() throws Exception {
+    Path file = Files.writeString(folder.resolve("levee.yaml"), GOOD);
+    try (Pod pod = new Pod(file)) {
+      Files.writeString(file, GOOD.replace("name: login", "name: sign-in"));
+      pod.awaitMetric(RELOADS, 1);
+      assertThat(log.containing("the usage of the limit 'login' (2 per 1h")).hasSize(1);
+    }
+  }
+
+  @Test
   void aConfigMapSwappedTwiceLoadsBothTimesUnderLoadAndResetsNothing() throws Exception {
     mount("v1", GOOD);
     try (Pod pod =

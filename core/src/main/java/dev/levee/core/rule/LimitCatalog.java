@@ -3,6 +3,7 @@ package dev.levee.core.rule;
 import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.match.Condition;
+import dev.levee.core.yaml.Keywords;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Suggestions;
 import java.util.ArrayList;
@@ -23,7 +24,7 @@ final class LimitCatalog {
   private final Map<String, LimitReader> definitions = new LinkedHashMap<>();
   private final Map<String, String> shapes = new HashMap<>();
   private final Set<String> taken = new HashSet<>();
-  private final IdentityHashMap<Limit, Node> sources = new IdentityHashMap<>();
+  private final IdentityHashMap<Limit, Draft> sources = new IdentityHashMap<>();
 
   /** Takes every list first, so that a reference may come before the limit that it names. */
   LimitCatalog(List<Node> lists) {
@@ -40,7 +41,24 @@ final class LimitCatalog {
 
   /** Where a limit was written. */
   Node source(Limit limit) {
-    return requireNonNull(sources.get(limit));
+    return requireNonNull(sources.get(limit)).node;
+  }
+
+  /** Whether the operator gave a limit its name. */
+  boolean isNamed(Limit limit) {
+    return requireNonNull(sources.get(limit)).reader.name() != null;
+  }
+
+  /** A key of a limit's definition in canonical form; empty if it has none. */
+  String written(Limit limit, String key) {
+    Node definition = requireNonNull(sources.get(limit)).reader.node();
+    return !definition.isMap()
+        ? ""
+        : definition.entries().entrySet().stream()
+            .filter(entry -> Keywords.normalize(entry.getKey()).equals(key))
+            .map(entry -> entry.getValue().canonical())
+            .findFirst()
+            .orElse("");
   }
 
   /**
@@ -60,7 +78,7 @@ final class LimitCatalog {
           rank == 0
               ? draft.limit
               : draft.reader.read(draft.limit.name(), draft.identity + "\n" + rank, match, 0);
-      sources.put(limit, draft.node);
+      sources.put(limit, draft);
       limits.add(limit);
     }
     return List.copyOf(limits);

@@ -2,7 +2,9 @@ package dev.levee.core.rule;
 
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.KeySource;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.match.Condition;
+import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import dev.levee.core.yaml.Suggestions;
@@ -14,7 +16,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
-import java.util.stream.Stream;
 
 /** Finds what is wrong between rules that are each well formed. */
 final class RuleLinter {
@@ -77,7 +78,10 @@ final class RuleLinter {
   }
 
   void finish(Rules rules) {
-    rules.untiered().inherited().forEach(limit -> review(limit, rules.untiered(), false, rules));
+    for (Limit limit : rules.untiered().inherited()) {
+      review(limit, rules.untiered(), false, rules);
+      checkEvasion(limit, rules.untiered(), "", rules);
+    }
     for (Written written : tiers) {
       Tier tier = written.tier();
       if (rules.exempt().covers(tier.match())) {
@@ -89,8 +93,15 @@ final class RuleLinter {
                     + tier.name()
                     + "' can never limit, because its requests are exempt; narrow the exemption");
       }
-      tier.limits().forEach(limit -> review(limit, tier, true, rules));
+      String match = written.section().node("match").canonical();
+      for (Limit limit : tier.limits()) {
+        review(limit, tier, true, rules);
+        checkEvasion(limit, tier, match, rules);
+      }
       for (Limit limit : tier.inherited()) {
+        if (tier.costOn(limit, false) > 0) {
+          checkEvasion(limit, tier, match, rules);
+        }
         if (limit.cost() == 0
             && tier.cost() > 1
             && limit.when() == Condition.ALWAYS
@@ -115,15 +126,31 @@ final class RuleLinter {
                 + part
                 + "' comes from a token, and none is verified, so this counts by address; add clients.jwt");
       }
+    }
+    if (limit.code() == RefusalCode.QUOTA_EXCEEDED
+        && !limit.shadow()
+        && !catalog.isNamed(limit)
+        && limit.allowances().all().stream().anyMatch(one -> one.windowMillis() >= Units.DAY)) {
+      node.warn(
+          "this quota has no name, so its usage starts from zero if its "
+              + (own ? "tier is renamed or its " : "")
+              + "when, unless or count changes; give it a name, which resets it one last time");
+    }
+  }
+
+  private void checkEvasion(Limit limit, Tier tier, String tierMatch, Rules rules) {
+    for (SubjectPart part : limit.per().parts()) {
       if (isMadeUpFreely(part, rules)
           && !tier.require().needsIdentity()
           && !limit.shadow()
-          && !hasBackstop(tier)) {
+          && !new Backstops(catalog).hold(limit, part, tier, tierMatch)) {
         String what = part.kind() == SubjectPart.Kind.API_KEY ? "key" : "value of " + part;
-        node.warn(
-            "a client can evade this limit with a made-up "
-                + what
-                + " on each request; add a limit per ip beside it");
+        catalog
+            .source(limit)
+            .warn(
+                "a client can evade this limit with a made-up "
+                    + what
+                    + " on each request; add a limit per ip beside it that applies to the same requests");
       }
     }
   }
@@ -147,23 +174,6 @@ final class RuleLinter {
     return switch (part.kind()) {
       case API_KEY -> rules.clients().apiKey().unknown() == KeySource.Unknown.KEY;
       case HEADER, QUERY, COOKIE -> true;
-      default -> false;
-    };
-  }
-
-  private static boolean hasBackstop(Tier tier) {
-    return Stream.concat(tier.limits().stream(), tier.inherited().stream())
-        .anyMatch(
-            limit ->
-                !limit.shadow()
-                    && !limit.challenge()
-                    && limit.count() == null
-                    && limit.per().parts().stream().allMatch(RuleLinter::followsTheAddress));
-  }
-
-  private static boolean followsTheAddress(SubjectPart part) {
-    return switch (part.kind()) {
-      case IP, SUBNET, USER, ORG -> true;
       default -> false;
     };
   }
