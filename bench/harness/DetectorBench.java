@@ -7,6 +7,7 @@ import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
 import dev.levee.core.event.RequestSummary;
 import dev.levee.core.http.RefusalCode;
+import dev.levee.core.login.LoginOutcome;
 import dev.levee.detector.scenario.DetectionSettings;
 import dev.levee.detector.stream.ScenarioStream;
 import dev.levee.embedded.EmbeddedKafka;
@@ -117,7 +118,7 @@ public final class DetectorBench {
       return event(address, "api", path, new Event.ResponseSeen(luck < 80 ? 404 : 200), 1);
     }
     boolean failed = luck < 92;
-    Event.Detail login = new Event.LoginAttempted("a" + client, failed ? 401 : 200, failed);
+    Event.Detail login = new Event.LoginAttempted("a" + client, failed ? 401 : 200, failed ? LoginOutcome.FAILURE : LoginOutcome.SUCCESS);
     return event(address, "login", "/login", login, 1);
   }
 

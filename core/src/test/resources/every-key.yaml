@@ -9,7 +9,7 @@ inspect: { for: sql_injection }
 limits:
   - { name: all, rate: 1/s, queue: { size: 1 }, count: { status: 2xx } }
 tiers:
-  - { require: { key: true }, login: { account: json.email }, limits: [all] }
+  - { require: { key: true }, login: { account: json.email, failure: { status: 401 } }, limits: [all] }
 clients:
   subnet: { ipv4: 24 }
   api_key: { header: X-Key }
@@ -22,6 +22,7 @@ redis: { url: "redis://localhost", tls: { verify_hostname: true }, sentinel: { m
 kafka: { bootstrap: "localhost:9092" }
 detector:
   webhook: { url: "https://example.com/hook" }
+  signatures: { secret: a.txt }
   scenarios:
     mine: { events: miss, where: { status: 404 }, threshold: 5, window: 1m, for: 1m }
 tls: { cert: a.pem, key: b.pem }

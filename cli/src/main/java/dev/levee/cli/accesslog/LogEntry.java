@@ -30,6 +30,13 @@ public record LogEntry(
   public static final int NO_STATUS = 0;
   public static final long NO_SIZE = -1;
 
+  /** These stand for the method where the client sent something other than HTTP. */
+  public static final String NOT_HTTP = "?";
+
+  public static final String TLS = "?TLS";
+
+  private static final char TLS_RECORD = 0x16;
+
   /** Looks a header up by its lower-case name. Most rules ask for none, so this can be lazy. */
   public interface Headers {
     @Nullable String get(String name);
@@ -46,6 +53,8 @@ public record LogEntry(
       boolean hasVersion = last > space && request.regionMatches(true, last + 1, "HTTP", 0, 4);
       method = request.substring(0, space).toUpperCase(Locale.ROOT);
       target = request.substring(space + 1, hasVersion ? last : request.length()).trim();
+    } else if (request.strip().length() > 1) {
+      method = request.charAt(0) == TLS_RECORD ? TLS : NOT_HTTP;
     }
     return new LogEntry(
         timeMillis, client, method, target, status, headers, null, NO_SIZE, Map.of());

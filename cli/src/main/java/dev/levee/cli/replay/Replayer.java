@@ -1,6 +1,9 @@
 package dev.levee.cli.replay;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import dev.levee.cli.accesslog.LogEntry;
+import dev.levee.core.classify.InvalidRequest;
 import dev.levee.core.client.ApiKeyLookup;
 import dev.levee.core.client.JwtVerifier;
 import dev.levee.core.client.KeyedHash;
@@ -10,7 +13,6 @@ import dev.levee.core.decision.DecisionTable;
 import dev.levee.core.decision.Decisions;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.Event;
-import dev.levee.core.http.Response;
 import dev.levee.core.limit.MemoryStore;
 import dev.levee.core.net.Address;
 import dev.levee.core.verdict.Exchange;
@@ -21,6 +23,7 @@ import dev.levee.detector.scenario.DetectionSettings;
 import dev.levee.detector.scenario.InMemoryDetector;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.Base64;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
@@ -82,7 +85,18 @@ final class Replayer implements ReorderBuffer.Player {
     runTimers(entry.timeMillis());
     nowMillis = Math.max(nowMillis, entry.timeMillis());
     summary.spans(nowMillis);
-    if (entry.target().isEmpty()) {
+    InvalidRequest invalid =
+        switch (entry.method()) {
+          case LogEntry.NOT_HTTP -> InvalidRequest.NOT_HTTP;
+          case LogEntry.TLS -> InvalidRequest.TLS_HANDSHAKE;
+          case "CONNECT" -> InvalidRequest.CONNECT;
+          default -> null;
+        };
+    if (invalid != null) {
+      current = null;
+      gate.reportInvalid(peers.addressOf(entry.client()), invalid);
+    }
+    if (invalid != null || entry.target().isEmpty()) {
       summary.withoutRequest++;
       return;
     }
@@ -94,6 +108,7 @@ final class Replayer implements ReorderBuffer.Player {
   @Override
   public void finish() {
     runTimers(Long.MAX_VALUE);
+    gate.warnings(0).forEach(warning -> summary.warnings.add(warning.message()));
   }
 
   private void runTimers(long untilMillis) {
@@ -199,7 +214,17 @@ final class Replayer implements ReorderBuffer.Player {
 
     @Override
     public @Nullable String header(String name) {
+      // A logged user name is what is left of Basic credentials.
+      if (entry.user() != null && name.equals("authorization")) {
+        return "Basic "
+            + Base64.getEncoder().encodeToString((entry.user() + ":?").getBytes(ISO_8859_1));
+      }
       return entry.headers().get(name);
+    }
+
+    @Override
+    public boolean fromLog() {
+      return true;
     }
 
     @Override
@@ -235,7 +260,7 @@ final class Replayer implements ReorderBuffer.Player {
           summary.busiest.count(admitted.address(), admitted.trustedPeer() ? null : entry.client());
         }
         if (entry.status() != LogEntry.NO_STATUS) {
-          admitted.answered(Response.of(entry.status()), (name, value) -> {});
+          admitted.answered(new LoggedResponse(entry), (name, value) -> {});
         }
         admitted.finished();
       } else if (verdict instanceof Verdict.Refused refused) {

@@ -6,7 +6,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.levee.core.event.AttackRecord;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 
 /** What a replay has read and found so far. */
 final class Summary {
@@ -18,6 +20,7 @@ final class Summary {
   final RefusalCounts filtered = new RefusalCounts();
   final RefusalCounts challenged = new RefusalCounts();
   final RefusalCounts shadowed = new RefusalCounts();
+  final Set<String> warnings = new LinkedHashSet<>();
   final DominantAddress busiest = new DominantAddress();
   final List<String> damaged = new ArrayList<>();
 
@@ -100,6 +103,7 @@ final class Summary {
               + Report.count(attacksLeftOut, "attack")
               + "; replay a shorter span");
     }
+    notes.addAll(warnings);
     String warning = busiest.warning();
     if (warning != null) {
       notes.add(warning);

@@ -17,8 +17,15 @@ tiers:
       - POST /**/signin
       - POST /**/sign_in
       - POST /**/sign-in
+      - POST /**/log_in
+      - POST /**/logon
+      - POST /**/login.php
+      - POST /**/login_check
+      - POST /**/j_security_check
+      - PUT /-/user/*
       - POST /**/wp-login.php
       - POST /**/xmlrpc.php
+    # Levee reads the outcome from the usual patterns, and says in its log if your app follows none of them.
     login: true
     limits:
       - 10/1m per ip

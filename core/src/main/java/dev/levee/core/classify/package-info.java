@@ -1,2 +1,6 @@
-/** Classifies paths and answers, to choose what the detector hears of. */
+/**
+ * Decides what a request and its answer show about the client. {@link
+ * dev.levee.core.classify.ResponseSampler} picks the answers that become events, and {@link
+ * dev.levee.core.classify.Trait} lists the circumstances that scenarios weigh.
+ */
 package dev.levee.core.classify;

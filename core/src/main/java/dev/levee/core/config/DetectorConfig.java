@@ -1,5 +1,6 @@
 package dev.levee.core.config;
 
+import dev.levee.core.classify.Signatures;
 import dev.levee.core.net.AddressList;
 import dev.levee.core.net.AddressListReader;
 import dev.levee.core.net.Endpoint;
@@ -31,7 +32,8 @@ public record DetectorConfig(
     int maxTallies,
     Growth repeatOffenders,
     Tightening tightening,
-    List<Scenario> scenarios) {
+    List<Scenario> scenarios,
+    Signatures signatures) {
 
   /** Whether attacks are acted on, or only reported. */
   public enum Mode {
@@ -123,7 +125,8 @@ public record DetectorConfig(
             "max_tallies",
             "repeat_offenders",
             "tightening",
-            "scenarios");
+            "scenarios",
+            "signatures");
     return new DetectorConfig(
         section.get("listen", n -> n.parse(Endpoint::parse), new Endpoint("127.0.0.1", 9181)),
         section.optional("token", DetectorConfig::token),
@@ -134,7 +137,8 @@ public record DetectorConfig(
         section.get("max_tallies", n -> n.integer(1000, 100_000_000), 100_000),
         section.nested("repeat_offenders", Growth::read),
         section.nested("tightening", Tightening::read),
-        section.nested("scenarios", ScenarioReader::read));
+        section.nested("scenarios", ScenarioReader::read),
+        section.get("signatures", Signatures.BUILT_IN::extend, Signatures.BUILT_IN));
   }
 
   /** The same, listening elsewhere and asking for another token. */
@@ -149,7 +153,8 @@ public record DetectorConfig(
         maxTallies,
         repeatOffenders,
         tightening,
-        scenarios);
+        scenarios,
+        signatures);
   }
 
   private static @Nullable String token(Node node) {

@@ -2,6 +2,7 @@ package dev.levee.core.event;
 
 import dev.levee.core.decision.Decision;
 import dev.levee.core.http.RefusalCode;
+import dev.levee.core.login.LoginOutcome;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,7 +21,7 @@ public record Event(long timeMillis, RequestSummary request, Detail detail, long
   public enum Cause {
     /** The client used up an allowance of its own. */
     CLIENT,
-    /** The allowance is one that others use too, such as a global one. */
+    /** Others used up the allowance, or it is one that strangers share, such as a global one. */
     SHARED,
     /** The request would have fitted but for a tightening. */
     TIGHTENING,
@@ -37,11 +38,11 @@ public record Event(long timeMillis, RequestSummary request, Detail detail, long
   public record FilterMatched(String filter) implements Detail {}
 
   /**
-   * The app answered a request on a login tier.
+   * The app answered a request that offered new credentials.
    *
    * @param account the keyed hash of the account's name, if the request gave one
    */
-  public record LoginAttempted(@Nullable String account, int status, boolean failed)
+  public record LoginAttempted(@Nullable String account, int status, LoginOutcome outcome)
       implements Detail {}
 
   /** The app answered a request that a scanner or a guesser might have made. */

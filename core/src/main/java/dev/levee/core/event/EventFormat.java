@@ -3,11 +3,21 @@ package dev.levee.core.event;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import dev.levee.core.classify.PathKind;
+import dev.levee.core.classify.Trait;
 import dev.levee.core.http.RefusalCode;
+import dev.levee.core.login.LoginOutcome;
 import dev.levee.core.net.AddressRange;
 import java.io.IOException;
 import java.security.SecureRandom;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Events as they stand on the event topic. The schemas are in {@code docs/schemas}. */
@@ -21,6 +31,8 @@ public final class EventFormat {
   public static final String BLOCKED = "levee.client.blocked.v1";
 
   private static final long MAX_COUNT = 1_000_000_000;
+  private static final Map<String, Trait> TRAITS = byName(Trait.values());
+  private static final Map<String, PathKind> PATH_KINDS = byName(PathKind.values());
   private static final String PROCESS = Long.toUnsignedString(new SecureRandom().nextLong(), 36);
   private static final AtomicLong SEQUENCE = new AtomicLong();
 
@@ -50,6 +62,7 @@ public final class EventFormat {
               CloudEventEnvelope.writeOptional(json, "tier", request.tier());
               json.writeStringField("method", request.method());
               json.writeStringField("path", request.path());
+              writeEvidence(json, request);
               json.writeNumberField("count", event.count());
               writeDetail(json, event.detail());
             });
@@ -84,6 +97,20 @@ public final class EventFormat {
     return detail instanceof Event.KeyUsed ? KEY_USED : BLOCKED;
   }
 
+  private static void writeEvidence(JsonGenerator json, RequestSummary request) throws IOException {
+    CloudEventEnvelope.writeOptional(json, "path_id", request.pathId());
+    if (request.pathKind() != null) {
+      CloudEventEnvelope.writeChoice(json, "path_kind", request.pathKind());
+    }
+    if (!request.traits().isEmpty()) {
+      json.writeArrayFieldStart("traits");
+      for (Trait trait : request.traits()) {
+        json.writeString(trait.name().toLowerCase(Locale.ROOT));
+      }
+      json.writeEndArray();
+    }
+  }
+
   private static void writeDetail(JsonGenerator json, Event.Detail detail) throws IOException {
     if (detail instanceof Event.LimitReached reached) {
       json.writeStringField("limit", reached.limit());
@@ -103,7 +130,8 @@ public final class EventFormat {
     } else if (detail instanceof Event.LoginAttempted login) {
       CloudEventEnvelope.writeOptional(json, "account", login.account());
       json.writeNumberField("status", login.status());
-      json.writeBooleanField("failed", login.failed());
+      json.writeBooleanField("failed", login.outcome() == LoginOutcome.FAILURE);
+      CloudEventEnvelope.writeChoice(json, "outcome", login.outcome());
     } else if (detail instanceof Event.ResponseSeen missed) {
       json.writeNumberField("status", missed.status());
     } else if (detail instanceof Event.Blocked blocked) {
@@ -124,7 +152,39 @@ public final class EventFormat {
         data.flag("spared"),
         data.optionalName("tier"),
         data.name("method"),
-        data.name("path"));
+        data.name("path"),
+        data.optionalName("path_id"),
+        data.has("path_kind")
+            ? PATH_KINDS.getOrDefault(data.text("path_kind"), PathKind.OTHER)
+            : null,
+        traits(data));
+  }
+
+  /** A trait that a later release added is skipped. */
+  private static Set<Trait> traits(JsonFields data) {
+    Set<Trait> traits = EnumSet.noneOf(Trait.class);
+    for (Object name : data.has("traits") ? data.get("traits", List.class) : List.of()) {
+      Trait trait = TRAITS.get(String.valueOf(name));
+      if (trait != null) {
+        traits.add(trait);
+      }
+    }
+    return traits;
+  }
+
+  /** Without an outcome, an error that is not a failed login says nothing about the password. */
+  private static LoginOutcome outcome(JsonFields data) {
+    if (data.has("outcome")) {
+      return data.choice("outcome", LoginOutcome.class);
+    }
+    return data.flag("failed")
+        ? LoginOutcome.FAILURE
+        : status(data) < 400 ? LoginOutcome.SUCCESS : LoginOutcome.UNKNOWN;
+  }
+
+  private static <E extends Enum<E>> Map<String, E> byName(E[] values) {
+    return Stream.of(values)
+        .collect(Collectors.toMap(value -> value.name().toLowerCase(Locale.ROOT), value -> value));
   }
 
   private static Event.Detail readDetail(String type, JsonFields data) {
@@ -146,7 +206,7 @@ public final class EventFormat {
               data.millis("reset"));
       case FILTER_MATCHED -> new Event.FilterMatched(data.name("filter"));
       case LOGIN_ATTEMPTED ->
-          new Event.LoginAttempted(data.optionalName("account"), status(data), data.flag("failed"));
+          new Event.LoginAttempted(data.optionalName("account"), status(data), outcome(data));
       case MISSED -> new Event.ResponseSeen(status(data));
       case KEY_USED -> new Event.KeyUsed();
       case BLOCKED -> new Event.Blocked(AttackFormat.readDecision(data, data.millis("since")));

@@ -1,6 +1,7 @@
 package dev.levee.core.rule;
 
 import dev.levee.core.challenge.ChallengeConfig;
+import dev.levee.core.classify.Cdn;
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.Client;
 import dev.levee.core.client.ClientsConfig;
@@ -77,6 +78,7 @@ public record Rules(
   /** Whether a range holds an address that is never blocked automatically. */
   public boolean neverBlocks(AddressRange range) {
     return AddressSet.INTERNAL.overlaps(range)
+        || Cdn.EDGES.overlaps(range)
         || clients.trustedProxies().current().overlaps(range)
         || neverBlock.current().overlaps(range);
   }
@@ -90,6 +92,7 @@ public record Rules(
     return neverBlock.contains(address)
         || (!client.verified()
             && (AddressSet.INTERNAL.contains(address)
+                || Cdn.EDGES.contains(address)
                 || clients.trustedProxies().contains(address)));
   }
 }

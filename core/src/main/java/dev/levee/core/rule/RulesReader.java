@@ -5,7 +5,6 @@ import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.ClientsReader;
 import dev.levee.core.client.KeyReader;
 import dev.levee.core.geo.GeoReader;
-import dev.levee.core.http.Statuses;
 import dev.levee.core.match.Condition;
 import dev.levee.core.net.AddressList;
 import dev.levee.core.net.AddressListReader;
@@ -113,25 +112,9 @@ public final class RulesReader {
         match,
         tier.get("cost", value -> value.number(0, Units.MAX_AMOUNT), 1L),
         tier.get("require", Requirement::read, Requirement.NONE),
-        isLogin ? login(login.isMap() ? login : login.nothing(), match) : null,
+        isLogin ? LoginReader.read(login.isMap() ? login : login.nothing(), match) : null,
         catalog.read(tier.node("limits"), name, match),
         serviceWide);
-  }
-
-  private static Tier.Login login(Node node, Condition match) {
-    Section login = node.section("account", "failure");
-    return new Tier.Login(
-        login.optional("account", value -> account(value, match)),
-        login.get("failure", Statuses::read, Statuses.of(401, 403)));
-  }
-
-  private static Subject account(Node node, Condition match) {
-    Subject account = Subject.read(node.each(Node::text), List.of(match), node);
-    if (account.parts().size() > 1 || !account.parts().get(0).kind().named()) {
-      throw node.mistake(
-          "name the one field that holds the account, like json.email; that covers forms too");
-    }
-    return account;
   }
 
   private static List<ApiKey> keys(Node list, List<String> limitNames, RuleLinter review) {

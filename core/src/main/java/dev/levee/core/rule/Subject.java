@@ -8,6 +8,7 @@ import dev.levee.core.client.KeySource;
 import dev.levee.core.client.KeyedHash;
 import dev.levee.core.geo.GeoReader;
 import dev.levee.core.geo.Place;
+import dev.levee.core.http.BasicCredentials;
 import dev.levee.core.http.Body;
 import dev.levee.core.http.FormFields;
 import dev.levee.core.http.HeaderName;
@@ -20,10 +21,10 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * What a limit counts by: one part, or each combination of several.
@@ -36,6 +37,7 @@ public record Subject(List<SubjectPart> parts, List<Condition> patterns) {
   /** A request that gives more values than this is counted with all others that do. */
   private static final int MAX_VALUES = 8;
 
+  private static final int MAX_ACCOUNTS = 64;
   private static final List<String> TOO_MANY = List.of("many");
 
   /** Where a request's values come from. */
@@ -109,19 +111,26 @@ public record Subject(List<SubjectPart> parts, List<Condition> patterns) {
     return combined.size() > MAX_VALUES ? TOO_MANY : combined;
   }
 
-  /** The keyed hash of the account that a login names, if it names one. */
-  public @Nullable String account(Source source) {
+  /** The keyed hashes of all the accounts that a login names, in its body or in its query. */
+  public List<String> accounts(Source source) {
     SubjectPart part = parts.get(0);
-    List<String> named =
-        part.kind() == SubjectPart.Kind.BODY
-            ? source.body().find(part.name()).values()
-            : values(part, source.attributes());
-    return named.stream()
+    if (part.kind() != SubjectPart.Kind.BODY) {
+      return hashAccounts(values(part, source.attributes()), source.hash());
+    }
+    List<String> named = new ArrayList<>(source.body().find(part.name()).values());
+    named.addAll(FormFields.fields(source.attributes().target().query(), part.name()));
+    return hashAccounts(named, source.hash());
+  }
+
+  /** Spellings that an app takes for one account get one hash. */
+  public static List<String> hashAccounts(List<String> names, KeyedHash hash) {
+    return names.stream()
         .map(SubjectPart::folded)
         .filter(name -> !name.isEmpty())
-        .reduce((first, last) -> last)
-        .map(source.hash()::of)
-        .orElse(null);
+        .distinct()
+        .limit(MAX_ACCOUNTS)
+        .map(hash::of)
+        .toList();
   }
 
   private List<String> storeKeys(SubjectPart part, Source source) {
@@ -177,6 +186,12 @@ public record Subject(List<SubjectPart> parts, List<Condition> patterns) {
       case HOST -> attributes.hosts();
       case HEADER -> attributes.request().headers(part.name());
       case QUERY -> FormFields.fields(attributes.target().query(), part.name());
+      case BASIC ->
+          attributes.request().headers("authorization").stream()
+              .map(BasicCredentials::of)
+              .filter(Objects::nonNull)
+              .map(BasicCredentials::user)
+              .toList();
       case COOKIE -> FormFields.cookies(attributes.request(), part.name());
       case PARAM ->
           patterns.stream()

@@ -43,6 +43,8 @@ public record SubjectPart(Kind kind, String name) {
      * Written {@code json.}, {@code form.} or {@code body.}: a client could switch between them.
      */
     BODY,
+    /** Only {@code basic.user}, the user of an {@code Authorization: Basic} header. */
+    BASIC,
     PARAM,
     CLAIM;
 
@@ -67,8 +69,16 @@ public record SubjectPart(Kind kind, String name) {
     if (kind.named() == name.isEmpty()) {
       throw new IllegalArgumentException(
           kind.named()
-              ? "'" + text + "' needs a name; write it like " + word + ".NAME"
+              ? "'"
+                  + text
+                  + "' needs a name; write it like "
+                  + word
+                  + (kind == Kind.BASIC ? ".user" : ".NAME")
               : "'" + word + "' takes no name; write just " + word);
+    }
+    if (kind == Kind.BASIC && !name.equalsIgnoreCase("user")) {
+      throw new IllegalArgumentException(
+          "only the user of Basic credentials can be counted; write basic.user");
     }
     return new SubjectPart(
         kind, kind == Kind.COOKIE || kind == Kind.CLAIM ? name : name.toLowerCase(Locale.ROOT));
@@ -91,7 +101,12 @@ public record SubjectPart(Kind kind, String name) {
 
   private static List<String> forms() {
     return KINDS.entrySet().stream()
-        .map(entry -> entry.getKey() + (entry.getValue().named() ? ".NAME" : ""))
+        .map(
+            entry ->
+                entry.getKey()
+                    + (entry.getValue() == Kind.BASIC
+                        ? ".user"
+                        : entry.getValue().named() ? ".NAME" : ""))
         .toList();
   }
 
@@ -118,7 +133,7 @@ public record SubjectPart(Kind kind, String name) {
       }
       case COUNTRY -> this + ":" + value.toUpperCase(Locale.ROOT);
       case ASN -> this + ":" + value.replaceFirst("(?i)^AS", "");
-      case BODY -> hash.of(folded(value));
+      case BODY, BASIC -> hash.of(folded(value));
       default -> hash.of(value);
     };
   }

@@ -1,7 +1,7 @@
 package dev.levee.core.rule;
 
-import dev.levee.core.http.Statuses;
 import dev.levee.core.match.Condition;
+import dev.levee.core.match.ResponseTest;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -28,8 +28,11 @@ public record Tier(
     boolean readsBody,
     boolean hasBlockAfter) {
 
-  /** Marks a login endpoint: where the account is named, and which answers are failures. */
-  public record Login(@Nullable Subject account, Statuses failure) {}
+  /**
+   * Marks a login endpoint: where the account is named, and how the app's answers tell the outcome.
+   */
+  public record Login(
+      @Nullable Subject account, @Nullable ResponseTest failure, @Nullable ResponseTest success) {}
 
   static Tier of(
       @Nullable String name,

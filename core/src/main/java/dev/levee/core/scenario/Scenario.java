@@ -1,7 +1,10 @@
 package dev.levee.core.scenario;
 
+import dev.levee.core.classify.Trait;
 import dev.levee.core.decision.Decision;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param describedAs what is counted, as the evidence words it; null for the plain name
  * @param where an event must fit one of these, if there are any
  * @param unless an event must fit none of these
+ * @param weights what an event with such a trait counts for, in thousandths. The lightest applies
  * @param distinct count the distinct values of this, or the events if it is null
  * @param offsetBy events that speak for the group, and raise the threshold
  * @param timesUsual if above 0, the count must also be this many times its usual level
@@ -22,6 +26,7 @@ public record Scenario(
     Kind events,
     List<Selector> where,
     List<Selector> unless,
+    Map<Trait, Integer> weights,
     Group by,
     @Nullable Field distinct,
     @Nullable Kind offsetBy,
@@ -33,6 +38,9 @@ public record Scenario(
     long forMillis,
     Mode mode) {
 
+  /** The weight of an event that counts in full. */
+  public static final int FULL_WEIGHT = 1000;
+
   /** The kinds of event that a scenario can count. */
   public enum Kind {
     REFUSAL("refusals"),
@@ -40,6 +48,7 @@ public record Scenario(
     FILTER_MATCH("filter matches"),
     LOGIN_FAILURE("failed logins"),
     LOGIN_SUCCESS("logins"),
+    LOGIN_UNKNOWN("logins with an unknown outcome"),
     MISS("suspicious requests"),
     /** A page that the app gave a client soon after a miss. */
     SERVED("pages served"),
@@ -57,7 +66,7 @@ public record Scenario(
     }
 
     public boolean isLogin() {
-      return this == LOGIN_FAILURE || this == LOGIN_SUCCESS;
+      return this == LOGIN_FAILURE || this == LOGIN_SUCCESS || this == LOGIN_UNKNOWN;
     }
   }
 
@@ -95,6 +104,14 @@ public record Scenario(
     OFF
   }
 
+  public int weightOf(Set<Trait> traits) {
+    int weight = FULL_WEIGHT;
+    for (Trait trait : traits) {
+      weight = Math.min(weight, weights.getOrDefault(trait, FULL_WEIGHT));
+    }
+    return weight;
+  }
+
   Scenario in(Mode other) {
     return new Scenario(
         name,
@@ -102,6 +119,7 @@ public record Scenario(
         events,
         where,
         unless,
+        weights,
         by,
         distinct,
         offsetBy,

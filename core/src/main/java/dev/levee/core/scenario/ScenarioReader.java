@@ -1,8 +1,6 @@
 package dev.levee.core.scenario;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
-
+import dev.levee.core.classify.Trait;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.Decision.Action;
 import dev.levee.core.scenario.Scenario.Field;
@@ -10,25 +8,25 @@ import dev.levee.core.scenario.Scenario.Group;
 import dev.levee.core.scenario.Scenario.Kind;
 import dev.levee.core.scenario.Scenario.Mode;
 import dev.levee.core.units.Units;
-import dev.levee.core.yaml.Document;
+import dev.levee.core.yaml.BuiltIn;
 import dev.levee.core.yaml.Keywords;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import dev.levee.core.yaml.Suggestions;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
+import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** Reads {@code detector.scenarios}, and lays it over the defaults key by key. */
 public final class ScenarioReader {
   private static final int MAX_DISTINCT = 1000;
   private static final Set<String> RESERVED =
       Set.of(Decision.MANUAL, Decision.FILTER, Decision.BLOCK_AFTER, Decision.BAD_KEYS);
-  private static final List<Scenario> DEFAULTS = readDefaults();
+  private static final List<Scenario> DEFAULTS =
+      BuiltIn.read(ScenarioReader.class, "scenarios.yaml", root -> overlay(List.of(), root));
 
   private ScenarioReader() {}
 
@@ -37,20 +35,6 @@ public final class ScenarioReader {
     return overlay(DEFAULTS, node).stream()
         .filter(scenario -> scenario.mode() != Mode.OFF)
         .toList();
-  }
-
-  private static List<Scenario> readDefaults() {
-    try (InputStream in =
-        requireNonNull(ScenarioReader.class.getResourceAsStream("scenarios.yaml"))) {
-      Document document = Document.of("scenarios.yaml", new String(in.readAllBytes(), UTF_8));
-      List<Scenario> defaults = overlay(List.of(), document.root());
-      if (document.hasMistakes()) {
-        throw new IllegalStateException(document.diagnostics().toString());
-      }
-      return defaults;
-    } catch (IOException e) {
-      throw new UncheckedIOException(e);
-    }
   }
 
   private static List<Scenario> overlay(List<Scenario> defaults, Node node) {
@@ -102,6 +86,8 @@ public final class ScenarioReader {
                 "events",
                 "where",
                 "unless",
+                "replace_unless",
+                "weights",
                 "by",
                 "distinct",
                 "offset_by",
@@ -128,7 +114,8 @@ public final class ScenarioReader {
                 : base.describedAs(),
             section.get("events", n -> n.choice(Kind.class), base.events()),
             section.mentions("where") ? section.each("where", Selector::read) : base.where(),
-            section.mentions("unless") ? section.each("unless", Selector::read) : base.unless(),
+            exceptions(section, base),
+            weights(section, base),
             section.get("by", n -> n.choice(Group.class), base.by()),
             section.mentions("distinct")
                 ? section.optional("distinct", n -> n.choice(Field.class))
@@ -149,6 +136,51 @@ public final class ScenarioReader {
     return scenario;
   }
 
+  /** {@code unless} adds to the built-in exceptions. Written empty, it asks for none. */
+  private static List<Selector> exceptions(Section section, Scenario base) {
+    List<Selector> added = section.each("unless", Selector::read);
+    List<Selector> kept =
+        section.mentions("replace_unless")
+            ? section.each("replace_unless", Selector::read)
+            : section.mentions("unless") && added.isEmpty() ? List.of() : base.unless();
+    return Stream.concat(kept.stream(), added.stream()).toList();
+  }
+
+  /**
+   * Weights belong to one client's evidence, so a scenario that is regrouped drops the built-in
+   * ones.
+   */
+  private static Map<Trait, Integer> weights(Section section, Scenario base) {
+    boolean byClient = section.get("by", n -> n.choice(Group.class), base.by()) == Group.CLIENT;
+    Map<Trait, Integer> weights = new EnumMap<>(Trait.class);
+    if (byClient) {
+      weights.putAll(base.weights());
+    } else if (section.has("weights")) {
+      section
+          .node("weights")
+          .reject(
+              "only one client's events are weighed; write 'by: client', or leave events out with 'unless: { trait: ... }'");
+    }
+    List<String> names =
+        Stream.of(Trait.values()).map(trait -> Keywords.normalize(trait.name())).toList();
+    Section written = section.node("weights").section(names.toArray(String[]::new));
+    for (Trait trait : Trait.values()) {
+      Integer weight = written.optional(Keywords.normalize(trait.name()), ScenarioReader::weight);
+      if (weight != null) {
+        weights.put(trait, weight);
+      }
+    }
+    return weights;
+  }
+
+  private static int weight(Node node) {
+    String text = node.text().replace(',', '.');
+    if (!text.matches("[01]|1\\.0+|0?\\.[0-9]{1,3}")) {
+      throw node.mistake("'" + node.text() + "' is not a weight from 0 to 1; write it like 0.25");
+    }
+    return (int) Math.round(Double.parseDouble(text) * Scenario.FULL_WEIGHT);
+  }
+
   /** What a scenario of the user's own starts from. */
   private static Scenario blank(String name, Node node, Section section) {
     if (!name.matches("[a-z][a-z0-9_]{0,63}") || RESERVED.contains(name)) {
@@ -161,6 +193,7 @@ public final class ScenarioReader {
         section.required("events", n -> n.choice(Kind.class)),
         List.of(),
         List.of(),
+        Map.of(),
         Group.CLIENT,
         null,
         null,

@@ -1,8 +1,10 @@
 package dev.levee.core.verdict;
 
+import dev.levee.core.http.BodyTap;
 import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import dev.levee.core.http.Response;
+import dev.levee.core.login.BodyStart;
 import dev.levee.core.net.Address;
 import dev.levee.core.respond.Refusal;
 import java.util.List;
@@ -14,6 +16,7 @@ final class AdmittedRequest implements Verdict.Admitted {
   private final RequestContext context;
   private final Outcome outcome;
   private final UsageSettlement settlement;
+  private @Nullable BodyStart loginAnswer;
 
   AdmittedRequest(RequestContext context, Outcome outcome, LimitChecks checks) {
     this.context = context;
@@ -51,7 +54,7 @@ final class AdmittedRequest implements Verdict.Admitted {
     int status = response.status();
     context.state().rules().responses().describe(context, settlement.settle(status), headers);
     if (outcome == Outcome.ALLOWED && !context.preflight()) {
-      ResponseReporter.report(context, status);
+      loginAnswer = ResponseReporter.report(context, response);
       if (context.tiers().get(0).hasBlockAfter() || context.tiers().size() > 1) {
         AutoBlocker.countAttempts(
             context,
@@ -60,6 +63,11 @@ final class AdmittedRequest implements Verdict.Admitted {
             () -> {});
       }
     }
+  }
+
+  @Override
+  public @Nullable BodyTap bodyTap() {
+    return loginAnswer;
   }
 
   @Override
@@ -84,6 +92,9 @@ final class AdmittedRequest implements Verdict.Admitted {
    */
   @Override
   public void finished() {
+    if (loginAnswer != null) {
+      loginAnswer.end();
+    }
     settlement.release();
   }
 }

@@ -1,12 +1,15 @@
 package dev.levee.core.verdict;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
+import dev.levee.core.client.Client;
 import dev.levee.core.client.KeySource;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.Event;
 import dev.levee.core.limit.Algorithm;
 import dev.levee.core.limit.Charge;
+import dev.levee.core.limit.ChargeResult;
 import dev.levee.core.limit.CounterSpec;
 import dev.levee.core.rule.Limit;
 import dev.levee.core.rule.Tier;
@@ -112,12 +115,38 @@ final class AutoBlocker {
     }
   }
 
+  /** Counts each unknown key once a window. A job that repeats one rotated key makes one guess. */
   static void countBadKey(RequestContext context, Runnable then) {
     KeySource.BadKeys rule = context.clients().apiKey().badKeys();
+    Client client = context.attributes().client();
     if (rule == null || context.neverBlock()) {
       then.run();
       return;
     }
+    CounterSpec tried =
+        new CounterSpec(
+            "tried-" + rule.windowMillis(),
+            new Algorithm.Fixed(rule.windowMillis(), false),
+            0,
+            false,
+            false);
+    String subject =
+        client.id() + "+" + context.hash().of(requireNonNullElse(client.unknownKey(), ""));
+    context
+        .dependencies()
+        .store()
+        .charge(
+            List.of(Charge.of(tried, subject, 1, 1)),
+            result -> {
+              if (result.status() == ChargeResult.Status.REFUSED) {
+                then.run();
+              } else {
+                countGuess(context, rule, then);
+              }
+            });
+  }
+
+  private static void countGuess(RequestContext context, KeySource.BadKeys rule, Runnable then) {
     CounterSpec counter =
         new CounterSpec(
             "keys-" + rule.windowMillis(),

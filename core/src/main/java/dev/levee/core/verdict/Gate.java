@@ -1,5 +1,8 @@
 package dev.levee.core.verdict;
 
+import dev.levee.core.classify.InvalidRequest;
+import dev.levee.core.classify.PathKind;
+import dev.levee.core.classify.SetupWarning;
 import dev.levee.core.client.ApiKeyLookup;
 import dev.levee.core.client.ClientResolver;
 import dev.levee.core.client.Credentials;
@@ -9,6 +12,7 @@ import dev.levee.core.config.Config;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.Decisions;
 import dev.levee.core.event.Event;
+import dev.levee.core.event.RequestSummary;
 import dev.levee.core.http.Body;
 import dev.levee.core.http.MethodOverrides;
 import dev.levee.core.http.RefusalCode;
@@ -16,6 +20,8 @@ import dev.levee.core.http.Reply;
 import dev.levee.core.http.RequestTarget;
 import dev.levee.core.limit.LimitStore;
 import dev.levee.core.match.RequestAttributes;
+import dev.levee.core.net.Address;
+import dev.levee.core.net.AddressRange;
 import dev.levee.core.respond.Refusal;
 import dev.levee.core.rule.Filter;
 import dev.levee.core.rule.Limit;
@@ -38,7 +44,7 @@ import java.util.function.Consumer;
  *   <li>Blocks, from memory, so that a blocked client costs nothing more and extends nothing.
  *   <li>Filters, and what the tier requires. A request refused here uses no allowance.
  *   <li>Filters that challenge, so that nobody solves a challenge only to be refused by another.
- *   <li>The body, if a limit counts by one of its fields.
+ *   <li>The body, if a limit counts by one of its fields or it may hold a login.
  *   <li>Attempts toward a block, apart from the limits because refused requests must count too.
  *   <li>The limits, all or none, with a wait in a queue where there is one.
  * </ol>
@@ -92,6 +98,42 @@ public final class Gate {
   /** What to answer when there is no request to judge, or no time for it. */
   public Reply refusal(RefusalCode code) {
     return rules.responses().reply(Refusal.of(code), null);
+  }
+
+  /**
+   * The mistakes in the config that this gate's traffic has shown. A proxy that was last seen
+   * before {@code sinceMillis} is forgotten.
+   */
+  public List<SetupWarning> warnings(long sinceMillis) {
+    return state.evidence().warnings(sinceMillis);
+  }
+
+  /** Tells the detector of a peer that sent something other than a request for the app. */
+  public void reportInvalid(Address peer, InvalidRequest what) {
+    String network = rules.clients().network(peer);
+    boolean neverBlock = rules.neverBlocks(AddressRange.around(peer, 32, 128));
+    if (rules.enabled() && !neverBlock) {
+      RequestSummary request =
+          new RequestSummary(
+              state.service(),
+              network,
+              network,
+              false,
+              null,
+              what.method(),
+              "/",
+              null,
+              PathKind.OTHER,
+              what.traits());
+      dependencies
+          .events()
+          .accept(
+              new Event(
+                  dependencies.clock().millis(),
+                  request,
+                  new Event.ResponseSeen(what.status()),
+                  1));
+    }
   }
 
   public void judge(Exchange exchange) {
@@ -211,12 +253,15 @@ public final class Gate {
           .store()
           .charge(
               checks.charges(),
-              result -> {
-                LimitChecks answered = checks.answered(result);
-                if (!state.queues().holds(context, answered)) {
-                  Verdicts.settle(context, answered);
-                }
-              });
+              result ->
+                  FamiliarAddresses.review(
+                      context,
+                      checks.answered(result),
+                      answered -> {
+                        if (!state.queues().holds(context, answered)) {
+                          Verdicts.settle(context, answered);
+                        }
+                      }));
     }
   }
 }

@@ -2,7 +2,6 @@ package dev.levee.core.verdict;
 
 import dev.levee.core.challenge.Passes;
 import dev.levee.core.challenge.Ticket;
-import dev.levee.core.classify.ResponseSampler;
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.ApiKeyLookup;
 import dev.levee.core.client.KeyedHash;
@@ -39,7 +38,7 @@ record GateState(
     Map<String, ApiKey> keys,
     List<String> hiddenHeaders,
     Queues queues,
-    ResponseSampler sampler,
+    EvidenceState evidence,
     RecentlySeenFilter keyUses,
     RecentlySeenFilter announced,
     Passes passes,
@@ -63,7 +62,7 @@ record GateState(
         rules.keys().stream().collect(Collectors.toMap(ApiKey::sha256, key -> key)),
         rules.bypass() == null ? List.of() : List.of(rules.bypass().header()),
         new Queues(),
-        new ResponseSampler(),
+        EvidenceState.of(config.detector().signatures()),
         new RecentlySeenFilter(),
         new RecentlySeenFilter(),
         new Passes(rules.challenge(), config.service(), hash),

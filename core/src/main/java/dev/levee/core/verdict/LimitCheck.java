@@ -23,19 +23,22 @@ record LimitCheck(Limit limit, Allowance allowance, Charge charge, long usualRoo
         && charge.subject().equals(other.charge.subject());
   }
 
-  Event.Cause cause(CounterState state) {
+  Event.Cause cause(RequestContext context, CounterState state) {
     if (limit.shared()) {
       return Event.Cause.SHARED;
     }
     // A leaky bucket has the same room at any pace, so its amount tells.
     boolean tightened = allowance.capacity() < usualRoom;
-    return tightened && (allowance.leaky() || state.used() + charge.cost() <= usualRoom)
-        ? Event.Cause.TIGHTENING
-        : Event.Cause.CLIENT;
+    if (tightened && (allowance.leaky() || state.used() + charge.cost() <= usualRoom)) {
+      return Event.Cause.TIGHTENING;
+    }
+    return context.state().evidence().allowanceUsers().usedUp(context, this, state)
+        ? Event.Cause.CLIENT
+        : Event.Cause.SHARED;
   }
 
   /**
-   * @param change what was given back or taken after the reading
+   * @param change what was given back or taken after the store answered
    */
   LimitStatus status(CounterState state, long change, long nowMillis) {
     long used = Math.max(0, state.used() + change);

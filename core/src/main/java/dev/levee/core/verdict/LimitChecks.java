@@ -159,20 +159,19 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
   }
 
   /** One event for a refusal, however many limits agree: one that is evidence, if there is any. */
-  Event.LimitReached reached() {
+  Event.LimitReached reached(RequestContext context) {
     int chosen = decisive();
-    for (int i = 0;
-        i < all.size() && all.get(chosen).cause(state(chosen)) != Event.Cause.CLIENT;
-        i++) {
+    Event.Cause cause = all.get(chosen).cause(context, state(chosen));
+    for (int i = 0; i < all.size() && cause != Event.Cause.CLIENT; i++) {
       if (refuses(i)
           && !all.get(i).limit().challenge()
-          && all.get(i).cause(state(i)) == Event.Cause.CLIENT) {
+          && all.get(i).cause(context, state(i)) == Event.Cause.CLIENT) {
         chosen = i;
+        cause = Event.Cause.CLIENT;
       }
     }
-    LimitCheck check = all.get(chosen);
-    return new Event.LimitReached(
-        check.limit().name(), check.limit().code(), check.cause(state(chosen)));
+    Limit limit = all.get(chosen).limit();
+    return new Event.LimitReached(limit.name(), limit.code(), cause);
   }
 
   /** The wait is the longest of them all, so that a client that keeps to it is admitted. */

@@ -6,20 +6,17 @@ import dev.levee.core.client.ClientsConfig;
 import dev.levee.core.client.Credentials;
 import dev.levee.core.client.KeyedHash;
 import dev.levee.core.event.Event;
-import dev.levee.core.event.RequestSummary;
 import dev.levee.core.http.Body;
 import dev.levee.core.match.RequestAttributes;
 import dev.levee.core.respond.ResponseContext;
 import dev.levee.core.rule.Subject;
 import dev.levee.core.rule.Tier;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** What is known of one request on its way through the gate. */
 final class RequestContext implements Subject.Source, ResponseContext {
-  private static final int MAX_EVENT_PATH = 200;
-  private static final int MAX_EVENT_METHOD = 20;
-
   private final GateState state;
   private final Gate.Dependencies dependencies;
   private final Exchange exchange;
@@ -129,7 +126,7 @@ final class RequestContext implements Subject.Source, ResponseContext {
     return attributes.client().verified() || preflight || holdsPass();
   }
 
-  /** Whether the rules need the body, and do not have it yet. */
+  /** Whether the rules or the detector need the body, and do not have it yet. */
   boolean readsBody() {
     for (RequestContext one : asEachClient()) {
       for (Tier tier : one.tiers) {
@@ -138,7 +135,7 @@ final class RequestContext implements Subject.Source, ResponseContext {
         }
       }
     }
-    return false;
+    return !hasBody() && LoginReporter.needsBody(this);
   }
 
   @SuppressWarnings("ReferenceEquality")
@@ -180,29 +177,17 @@ final class RequestContext implements Subject.Source, ResponseContext {
     return dependencies.hash();
   }
 
-  /** The path as events name it. */
-  String path() {
-    return cut(attributes.target().path(), MAX_EVENT_PATH);
-  }
-
-  private static String cut(String text, int length) {
-    return text.length() <= length
-        ? text
-        : text.substring(
-            0, Character.isHighSurrogate(text.charAt(length - 1)) ? length - 1 : length);
+  /** The first of its tiers that marks a login. */
+  @Nullable Tier loginTier() {
+    for (int i = 0; i < tiers.size(); i++) {
+      if (tiers.get(i).login() != null) {
+        return tiers.get(i);
+      }
+    }
+    return null;
   }
 
   void report(Event.Detail detail) {
-    Client client = attributes.client();
-    RequestSummary request =
-        new RequestSummary(
-            state.service(),
-            client.id(),
-            client.network(),
-            neverBlock(),
-            tierName(),
-            cut(attributes.method(), MAX_EVENT_METHOD),
-            path());
-    dependencies.events().accept(new Event(nowMillis(), request, detail, 1));
+    EventReporter.report(this, detail, Set.of(), 1);
   }
 }

@@ -1,30 +1,47 @@
 package dev.levee.core.verdict;
 
+import dev.levee.core.classify.Redirect;
+import dev.levee.core.classify.Trait;
 import dev.levee.core.event.Event;
-import dev.levee.core.rule.Tier;
+import dev.levee.core.http.Response;
+import dev.levee.core.login.BodyStart;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Tells the detector how the app answered a login, or a request that may be a probe. */
 final class ResponseReporter {
   private ResponseReporter() {}
 
-  static void report(RequestContext context, int status) {
-    String method = context.attributes().method();
-    for (Tier tier : context.tiers()) {
-      Tier.Login login = tier.login();
-      // Fetching the login form is no attempt.
-      if (login != null
-          && (login.failure().contains(status)
-              || !(method.equals("GET") || method.equals("HEAD")))) {
-        String account = login.account() == null ? null : login.account().account(context);
-        context.report(new Event.LoginAttempted(account, status, login.failure().contains(status)));
-        break;
-      }
+  /** Returns what must see the answer's body before all can be reported, if anything. */
+  static @Nullable BodyStart report(RequestContext context, Response response) {
+    int status = response.status();
+    Set<Trait> traits =
+        context
+            .state()
+            .evidence()
+            .sampler()
+            .sample(context.attributes(), response, context.startMillis());
+    // Whether a post to a login is suspicious depends on its credentials.
+    boolean leftToLogin = Redirect.isRedirect(status) && LoginReporter.postsToLoginPath(context);
+    if (traits != null && !leftToLogin) {
+      EventReporter.report(context, new Event.ResponseSeen(status), traits, 1);
     }
-    if (context
-        .state()
-        .sampler()
-        .reports(context.attributes().client().id().hashCode(), method, context.path(), status)) {
-      context.report(new Event.ResponseSeen(status));
+    return LoginReporter.watch(context, response);
+  }
+
+  /**
+   * Reports a probe that Levee refused itself, so that adding a rule hides nothing from the
+   * detector.
+   */
+  static void reportRefused(RequestContext context, int status) {
+    Set<Trait> traits =
+        context
+            .state()
+            .evidence()
+            .sampler()
+            .sampleRefused(context.attributes(), context.startMillis());
+    if (traits != null) {
+      EventReporter.report(context, new Event.ResponseSeen(status), traits, 1);
     }
   }
 }

@@ -19,6 +19,7 @@ final class Verdicts {
     switch (checks.status()) {
       case ADMITTED -> {
         checks.reportShadows(context);
+        context.state().evidence().allowanceUsers().admitted(context, checks);
         admit(context, Outcome.ALLOWED, checks);
       }
       case UNCHECKED -> admit(context, Outcome.ALLOWED, LimitChecks.EMPTY);
@@ -30,8 +31,16 @@ final class Verdicts {
           Challenges.askForRule(context, decisive.name(), checks.refusal());
           return;
         }
-        Event.LimitReached reached = checks.reached();
-        context.report(reached);
+        Event.LimitReached reached = checks.reached(context);
+        EventReporter.report(
+            context,
+            reached,
+            context
+                .state()
+                .evidence()
+                .traits()
+                .ofRefusal(context.attributes(), context.startMillis()),
+            1);
         AutoBlocker.countAttempts(
             context,
             AutoBlocker.blockAfterLimits(
@@ -68,6 +77,11 @@ final class Verdicts {
   }
 
   static void refuse(RequestContext context, Outcome outcome, @Nullable String rule, Reply reply) {
+    if (outcome == Outcome.FILTERED
+        || outcome == Outcome.UNAUTHORIZED
+        || outcome == Outcome.LIMITED) {
+      ResponseReporter.reportRefused(context, reply.status());
+    }
     context
         .exchange()
         .decide(

@@ -1,8 +1,12 @@
 # The default scenarios, in the form that `detector.scenarios` takes.
+#
+# A weight says what an event with that trait counts for. With a threshold of 1, a weight of 0.05 means that twenty
+# such events fire the scenario. A client can fake a trait, so no weight here is 0.
 
-# A client that keeps going after 429s.
+# A client that keeps going after 429s. A page with many images is refused many times, but asks for each only once.
 hammering:
   events: refusal
+  weights: { not_retried: 0.25, page_part: 0.02, embedded: 0.1, edge: 0.1 }
   threshold: 100
   window: 1m
   for: 10m
@@ -13,10 +17,41 @@ scanning:
   events: miss
   where: { status: 404 }
   unless: { path_kind: content }
+  weights: {
+    embedded: 0.1, linked: 0.1, browser: 0.5, crawler: 0.5, signed_in: 0.1, sibling: 0.25, lookup: 0.02,
+    existence_check: 0.02, forwarded: 0.34, edge: 0.05,
+  }
   distinct: path
   offset_by: served
   threshold: 10
   window: 1m
+  for: 30m
+
+# The same, too slowly or too well disguised for that.
+slow_scanning:
+  described_as: missing paths
+  events: miss
+  where: { status: 404, path_kind: other }
+  unless: { trait: [lookup, existence_check, edge, unexamined] }
+  weights: { embedded: 0.5, linked: 0.5, crawler: 0.25, signed_in: 0.5, sibling: 0.5 }
+  distinct: path
+  offset_by: served
+  threshold: 100
+  window: 1h
+  for: 30m
+
+# Names like /admin and /backup, in any folder and whatever else the client is served.
+word_list_scanning:
+  described_as: missing paths from a word list
+  events: miss
+  where: { status: [404, 302], trait: word_list }
+  weights: {
+    embedded: 0.34, linked: 0.34, crawler: 0.25, signed_in: 0.25, lookup: 0.5, existence_check: 0.05, forwarded: 0.5,
+    edge: 0.1,
+  }
+  distinct: path
+  threshold: 15
+  window: 1h
   for: 30m
 
 # Walking through ids or titles. Off, because caches and sync jobs do the same in good faith.
@@ -24,6 +59,7 @@ enumeration:
   described_as: missing records
   events: miss
   where: { status: 404, path_kind: content }
+  weights: { embedded: 0.2, edge: 0.1 }
   distinct: path
   offset_by: served
   threshold: 100
@@ -31,24 +67,107 @@ enumeration:
   for: 10m
   mode: off
 
-# Files that no visitor asks for, however slowly and whatever the answer.
+# Files that no visitor asks for, however slowly. Nothing offsets them.
 secret_probing:
-  described_as: requests for files that no visitor asks for
+  described_as: request(s) for files that no visitor asks for
   events: miss
-  where: { path_kind: secret, method: [GET, HEAD, POST] }
+  where: { path_kind: secret }
+  weights: {
+    embedded: 0.034, linked: 0.034, browser: 0.1, crawler: 0.1, signed_in: 0.05, lookup: 0.05, nested: 0.05,
+    auth_challenge: 0.25, existence_check: 0.02, forwarded: 0.1, edge: 0.01, unexamined: 0.34,
+  }
+  threshold: 1
+  window: 24h
+  for: 1h
+
+# A disguised prober that goes round a short list. There, each path would count only once.
+repeated_probing:
+  described_as: requests for secrets and admin tools
+  events: miss
+  where: { path_kind: [secret, tool], status: 404 }
+  unless: { trait: [existence_check, lookup, nested, edge, unexamined] }
+  threshold: 60
+  window: 1m
+  for: 1h
+
+# Looking for admin tools and installers. An owner or a monitor sticks to one or two, and those exist.
+tool_probing:
+  described_as: admin tools and hidden files looked for
+  events: miss
+  where: { path_kind: tool }
+  unless: { trait: sibling, status: [2xx, 3xx, 401, 403] }
+  weights: {
+    embedded: 0.1, linked: 0.1, browser: 0.25, crawler: 0.25, signed_in: 0.1, lookup: 0.05, nested: 0.34,
+    auth_challenge: 0.5, existence_check: 0.01, forwarded: 0.25, edge: 0.03, unexamined: 0.5,
+  }
+  distinct: path
+  threshold: 3
+  window: 24h
+  for: 1h
+
+# Looking for web shells. Old links to a site that once ran PHP come among pages that exist.
+script_probing:
+  described_as: missing scripts
+  events: miss
+  where: { status: 404, trait: script }
+  weights: {
+    embedded: 0.1, linked: 0.1, browser: 0.25, crawler: 0.05, signed_in: 0.1, lookup: 0.1, existence_check: 0.01,
+    forwarded: 0.25, edge: 0.03,
+  }
+  distinct: path
   offset_by: served
   threshold: 3
   window: 24h
   for: 1h
 
-# Looking for admin tools and installers. An owner or a monitor sticks to one or two.
-tool_probing:
-  described_as: admin tools and hidden files looked for
+# Looking for a WordPress login on a site that has none.
+wordpress_probing:
+  described_as: request(s) for a WordPress login that is not there
   events: miss
-  where: { path_kind: tool }
-  distinct: path
-  offset_by: served
-  threshold: 6
+  where: { status: 404, path_kind: login, path: ["*/wp-login.php", "*/xmlrpc.php"] }
+  unless: { trait: unexamined }
+  weights: {
+    embedded: 0.05, linked: 0.05, browser: 0.1, crawler: 0.1, signed_in: 0.1, lookup: 0.1, existence_check: 0.02,
+    forwarded: 0.1, edge: 0.01,
+  }
+  threshold: 1
+  window: 24h
+  for: 1h
+
+exploit_probing:
+  described_as: request(s) with an exploit in the target
+  events: miss
+  where: { trait: exploit }
+  weights: { embedded: 0.034, linked: 0.034, browser: 0.1, crawler: 0.1, signed_in: 0.05, forwarded: 0.1, edge: 0.01 }
+  threshold: 1
+  window: 1h
+  for: 1h
+
+scanner_agent:
+  described_as: request(s) by an attack tool
+  events: miss
+  where: { trait: scanner_agent }
+  weights: { forwarded: 0.1, edge: 0.01 }
+  threshold: 1
+  window: 1h
+  for: 1h
+
+# Trying other protocols on the port.
+protocol_probing:
+  described_as: connections that spoke no HTTP
+  events: miss
+  where: { trait: not_http }
+  weights: { tls_handshake: 0.05 }
+  threshold: 3
+  window: 1h
+  for: 1h
+
+# Looking for an open proxy.
+proxy_probing:
+  described_as: CONNECT request(s)
+  events: miss
+  where: { method: CONNECT }
+  threshold: 1
   window: 1h
   for: 1h
 
@@ -59,45 +178,63 @@ redirect_sweep:
   events: miss
   where: { status: 3xx, method: [GET, HEAD] }
   unless: { path_kind: content }
+  weights: {
+    embedded: 0.1, linked: 0.1, browser: 0.5, crawler: 0.5, signed_in: 0.1, sibling: 0.25, lookup: 0.04,
+    sign_in_redirect: 0.1, forwarded: 0.34, edge: 0.05,
+  }
   distinct: path
   offset_by: served
   threshold: 20
   window: 1m
   for: 10m
 
-# Wrong passwords on a login tier. Getting into an account forgives the failures on it.
+# Wrong passwords. Getting into an account forgives the failures on it.
 password_guessing:
   events: login_failure
+  weights: { embedded: 0.34, forwarded: 0.5, edge: 0.2 }
   offset_by: login_success
   threshold: 15
   window: 10m
   for: 15m
 
-# Posts to well-known login paths, whatever the answer. An office that signs in stays below this.
+# Attempts that may all have failed. Nothing offsets them.
+blind_guessing:
+  events: login_unknown
+  unless: { trait: unexamined }
+  weights: { embedded: 0.5, forwarded: 0.5, edge: 0.34 }
+  threshold: 30
+  window: 10m
+  for: 15m
+
+# New credentials posted to a well-known login path, with or without a login tier.
 login_flood:
   described_as: posts to a login path
   events: miss
   where: { method: POST, path_kind: login }
+  weights: { edge: 0.2 }
   offset_by: login_success
   threshold: 70
   window: 10m
   for: 15m
 
-# WordPress answers a wrong password with 200, and a right one on its form with a redirect.
+# Botnets guess at WordPress a few times a day from each address. It answers a wrong password with 200.
 wordpress_guessing:
   described_as: posts to a WordPress login
   events: miss
   where:
     - { method: POST, path: "*/xmlrpc.php" }
     - { method: POST, path: "*/wp-login.php", status: 200 }
-  threshold: 40
-  window: 5m
+  weights: { embedded: 0.1, linked: 0.25, signed_in: 0.25, forwarded: 0.25, edge: 0.02, unexamined: 0.125 }
+  offset_by: login_success
+  threshold: 5
+  window: 24h
   for: 15m
 
 # One client trying a list of accounts.
 credential_stuffing:
   described_as: accounts with a failed login
   events: login_failure
+  weights: { embedded: 0.34, forwarded: 0.5, edge: 0.2 }
   distinct: account
   offset_by: login_success
   threshold: 10
@@ -165,6 +302,7 @@ stuffing_participant:
   distinct: account
   offset_by: login_success
   during: spread_stuffing
+  weights: { embedded: 0.34, forwarded: 0.5, edge: 0.1 }
   threshold: 3
   window: 1h
   for: 30m

@@ -6,6 +6,7 @@ import dev.levee.core.client.User;
 import dev.levee.core.decision.Decision;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -76,7 +77,7 @@ class CredentialsTest {
 
   @Test
   void guessesBesideAGoodKeyBlockTheAddressAndNotTheKey() {
-    pod.ask("GET /api").key("good").key("guess").admitted(10);
+    IntStream.range(0, 10).forEach(n -> pod.ask("GET /api").key("good").key("guess" + n).send());
     assertThat(pod.decisions.list()).extracting(Decision::target).containsExactly(Pod.CLIENT);
     assertThat(pod.ask("GET /api").key("good").key("guess").send().code).isEqualTo("blocked");
     assertThat(pod.ask("GET /api").key("good").status()).isEqualTo(200);

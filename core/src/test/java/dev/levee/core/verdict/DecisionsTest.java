@@ -6,6 +6,7 @@ import dev.levee.core.decision.Decision;
 import dev.levee.core.event.Event;
 import dev.levee.core.limit.ChargeResult;
 import dev.levee.core.limit.LimitStore;
+import dev.levee.core.login.LoginOutcome;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -125,8 +126,8 @@ class DecisionsTest {
     pod.ask("POST /login").answered(302).send();
     assertThat(pod.seen(Event.LoginAttempted.class))
         .containsExactly(
-            new Event.LoginAttempted(pod.hash.of("ann"), 401, true),
-            new Event.LoginAttempted(null, 302, false));
+            new Event.LoginAttempted(pod.hash.of("ann"), 401, LoginOutcome.FAILURE),
+            new Event.LoginAttempted(null, 302, LoginOutcome.UNKNOWN));
   }
 
   @Test

@@ -1,6 +1,7 @@
 package dev.levee.detector.scenario;
 
-import dev.levee.core.classify.PathKind;
+import dev.levee.core.classify.PathMask;
+import dev.levee.core.classify.Trait;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
@@ -14,8 +15,8 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The first step. It must see every event of its clients: it runs the scenarios that group by
- * client, and passes on to the judge what the others count.
+ * The first stage. It must see every event of its clients: it runs the scenarios that group by
+ * client, and passes on to the {@link ServiceStage} what the others count.
  */
 public final class ClientStage {
   /** A sidecar's clock may be this far ahead. Later times would hold every window open. */
@@ -38,8 +39,8 @@ public final class ClientStage {
   /** Hashes of recent ids, each in the one slot that it maps to. */
   private final long[] recentIds = new long[1 << 17];
 
-  public ClientStage(StateStore tallies) {
-    this.counters = tallies;
+  public ClientStage(StateStore counters) {
+    this.counters = counters;
   }
 
   /** Takes a record of the event topic, which may hold anything. */
@@ -76,7 +77,7 @@ public final class ClientStage {
             new Signal.Blocked(
                 block,
                 Objects.requireNonNullElse(event.request().tier(), ""),
-                event.request().path()));
+                PathMask.mask(event.request().path())));
       }
       return;
     }
@@ -86,26 +87,25 @@ public final class ClientStage {
     }
     long timeMillis = Math.min(event.timeMillis(), nowMillis);
     ClientState clientState = new ClientState(counters, event.request().client(), timeMillis);
-    PathKind pathKind = null;
+    if (input.kind() == Scenario.Kind.MISS
+        && SiblingPaths.isSibling(clientState, input, timeMillis)) {
+      input = input.with(Trait.SIBLING);
+    }
     for (Scenario scenario : settings.detector().scenarios()) {
       boolean offset = scenario.offsetBy() == input.kind();
+      boolean counts = scenario.events() == input.kind() && input.fits(scenario);
       boolean tooOld = timeMillis + scenario.windowMillis() + scenario.forMillis() <= nowMillis;
-      if ((!offset && scenario.events() != input.kind())
-          || tooOld
-          || !isEvidence(event, scenario)) {
+      if (!(offset || counts) || tooOld || !isEvidence(event, scenario)) {
         continue;
       }
-      if (!offset && !(scenario.where().isEmpty() && scenario.unless().isEmpty())) {
-        pathKind = pathKind == null ? PathKind.of(input.request().path()) : pathKind;
-        if (!input.fits(scenario, pathKind)) {
-          continue;
-        }
-      }
+      Weight weight = offset ? Weight.FULL : input.weightIn(scenario);
       Signal.Observation observation =
-          observe(clientState, scenario, input, timeMillis, event.count(), offset);
+          weight.thousandths() == 0
+              ? null
+              : observe(clientState, scenario, input, timeMillis, event.count(), offset);
       Signal signal =
           observation != null && scenario.by() == Scenario.Group.CLIENT
-              ? WindowCounter.count(clientState, scenario, observation)
+              ? WindowCounter.count(clientState, scenario, observation, weight)
               : observation;
       if (signal != null) {
         out.accept(signal);
@@ -159,13 +159,20 @@ public final class ClientStage {
           input.request().client());
     }
     String value = null;
-    if (distinct != null) {
+    if (distinct == Scenario.Field.PATH && input.hasVariousPaths()) {
+      // They were too many to name, so each is taken for a new one. That earns no credit.
+      if (offset) {
+        return null;
+      }
+    } else if (distinct != null) {
       value = input.field(distinct);
       if (value == null && !offset) {
         return null;
       }
     } else if (input.kind().isLogin() && scenario.by() == Scenario.Group.CLIENT) {
       value = input.account();
+    } else if (input.kind() == Scenario.Kind.MISS && input.request().method().equals("GET")) {
+      value = input.pathIdentity();
     }
     String example =
         distinct == Scenario.Field.ADDRESS ? input.request().address() : input.request().path();

@@ -6,14 +6,14 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All of one client's tallies, kept as one entry of the state. An event then costs one read and one
- * write, however many scenarios count it.
+ * All of one client's counters, kept as one entry of the state. An event then costs one read and
+ * one write, however many scenarios count it.
  */
 final class ClientState implements StateStore {
-  /** Reached only by a scenario that counts clients by account. The oldest sheet goes. */
+  /** Reached only by a scenario that counts clients by account. The oldest entry goes. */
   private static final int MAX_ENTRIES = 256;
 
-  @SuppressWarnings("ArrayRecordComponent") // Sheets are never compared.
+  @SuppressWarnings("ArrayRecordComponent") // Entries are never compared.
   private record Entry(long name, byte[] value) {}
 
   private final StateStore state;
@@ -23,7 +23,7 @@ final class ClientState implements StateStore {
   private boolean changed;
 
   /**
-   * @param timeMillis that of the event; what is spent by then is dropped
+   * @param timeMillis that of the event; what has expired by then is dropped
    */
   ClientState(StateStore state, String client, long timeMillis) {
     this.state = state;

@@ -8,7 +8,8 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that the steps need of a config. They keep none of it, so a reload applies to the next event.
+ * All that the stages need of a config. They keep none of it, so a reload applies to the next
+ * event.
  *
  * @param trusted whether a range holds a trusted proxy or an exempt address
  */

@@ -27,7 +27,9 @@ public final class Evidence {
     words
         .append(reached.count())
         .append(' ')
-        .append(Objects.requireNonNullElse(scenario.describedAs(), plain));
+        .append(
+            Objects.requireNonNullElse(scenario.describedAs(), plain)
+                .replace("(s)", reached.count() == 1 ? "" : "s"));
     words.append(" within ").append(window);
     if (!reached.tier().isEmpty()) {
       data.put("tier", reached.tier());

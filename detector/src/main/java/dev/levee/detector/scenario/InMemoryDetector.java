@@ -5,7 +5,7 @@ import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
 import java.util.function.Consumer;
 
-/** Both steps on one thread and in memory, for replay and for tests. */
+/** Both stages on one thread and in memory, for replay and for tests. */
 public final class InMemoryDetector {
   private final ClientStage clientStage;
   private final ServiceStage serviceStage;

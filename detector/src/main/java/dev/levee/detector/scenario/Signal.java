@@ -4,7 +4,7 @@ import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackRecord;
 import java.util.List;
 
-/** What the judge is told. A tier of {@code ""} is none. */
+/** What the {@link ServiceStage} is told. A tier of {@code ""} is none. */
 public sealed interface Signal {
   /**
    * One event as one scenario counts it.
@@ -29,6 +29,8 @@ public sealed interface Signal {
    *
    * @param firstMillis the time of the oldest evidence
    * @param usual the count that was expected, where the scenario compares with that
+   * @param light whether the evidence weighed less than half on average
+   * @param passHolder whether the holder of a pass gave the last of it
    */
   record ThresholdReached(
       String scenario,
@@ -38,7 +40,9 @@ public sealed interface Signal {
       long timeMillis,
       long count,
       long usual,
-      List<String> examples)
+      List<String> examples,
+      boolean light,
+      boolean passHolder)
       implements Signal {}
 
   /** A sidecar blocked a client itself, over a request for this path. */

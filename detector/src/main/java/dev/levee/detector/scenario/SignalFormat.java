@@ -22,10 +22,16 @@ public final class SignalFormat {
     } else if (signal instanceof Signal.ThresholdReached f) {
       out.size(FINDING).text(f.scenario()).text(f.group()).text(f.tier()).number(f.firstMillis());
       out.number(f.timeMillis()).number(f.count()).number(f.usual()).texts(f.examples());
+      if (f.light() || f.passHolder()) {
+        out.flag(f.light()).flag(f.passHolder());
+      }
     } else if (signal instanceof Signal.Blocked b) {
       Decision block = b.decision();
       out.size(BLOCKED).text(block.target()).text(block.scenario()).number(block.sinceMillis());
       out.number(block.untilMillis()).text(block.reason()).text(b.tier()).text(b.path());
+      if (block.earnedWithPass()) {
+        out.flag(true);
+      }
     } else if (signal instanceof Signal.Lifted l) {
       out.size(LIFTED)
           .flag(l.action() == Decision.Action.BLOCK)
@@ -66,12 +72,10 @@ public final class SignalFormat {
               in.getLong(),
               in.getLong(),
               in.getLong(),
-              StateCodec.readTexts(in));
-      case BLOCKED ->
-          new Signal.Blocked(
-              Decision.block(text(in), text(in), in.getLong(), in.getLong(), text(in)),
-              text(in),
-              text(in));
+              StateCodec.readTexts(in),
+              optionalFlag(in),
+              optionalFlag(in));
+      case BLOCKED -> readBlocked(in);
       case LIFTED ->
           new Signal.Lifted(
               StateCodec.readFlag(in) ? Decision.Action.BLOCK : Decision.Action.TIGHTEN,
@@ -79,6 +83,20 @@ public final class SignalFormat {
               in.getLong());
       default -> null;
     };
+  }
+
+  private static Signal readBlocked(ByteBuffer in) {
+    Decision block = Decision.block(text(in), text(in), in.getLong(), in.getLong(), text(in));
+    String tier = text(in);
+    String path = text(in);
+    return new Signal.Blocked(optionalFlag(in) ? block.unpassable() : block, tier, path);
+  }
+
+  /**
+   * Members are only ever added at the end, where a release that does not know them stops reading.
+   */
+  private static boolean optionalFlag(ByteBuffer in) {
+    return in.hasRemaining() && StateCodec.readFlag(in);
   }
 
   private static String text(ByteBuffer in) {

@@ -5,8 +5,8 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where the steps keep what they know. It may forget entries: those that are {@link #spent}, and,
- * when it is full, those used longest ago.
+ * Where the stages keep what they know. It may forget entries: those that have {@link #expired},
+ * and, when it is full, those used longest ago.
  */
 public interface StateStore {
   byte @Nullable [] get(String key);

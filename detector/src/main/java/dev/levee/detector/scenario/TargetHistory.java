@@ -22,7 +22,10 @@ final class TargetHistory {
   private final List<ActiveDecision> decisions = new ArrayList<>();
   private long liftedMillis = -1;
 
-  /** Spells of being blocked, and when the latest ends. Blocks that overlap are one spell. */
+  /**
+   * How often it has been blocked, and when the latest block ends. Blocks that overlap count as
+   * one.
+   */
   private long blockCount;
 
   private long freeMillis;
@@ -47,6 +50,11 @@ final class TargetHistory {
     }
   }
 
+  /** A block that holders of a pass earned is recorded beside the one that they passed. */
+  static String nameOf(Decision decision) {
+    return decision.earnedWithPass() ? decision.scenario() + "!" : decision.scenario();
+  }
+
   /** Whether an operator has since answered what happened at this time. */
   boolean lifted(long timeMillis) {
     return timeMillis <= liftedMillis;
@@ -63,7 +71,7 @@ final class TargetHistory {
         .orElse(null);
   }
 
-  /** The spells that are over by this time and have not faded. */
+  /** How many blocks are over by this time and not yet forgotten. */
   long earlierBlocks(long timeMillis, DetectorConfig.Growth growth) {
     return Math.max(
         0,
@@ -78,14 +86,11 @@ final class TargetHistory {
   }
 
   void record(Decision decision, boolean enforced, DetectorConfig.Growth growth) {
-    decisions.removeIf(active -> active.scenario().equals(decision.scenario()));
+    String name = nameOf(decision);
+    decisions.removeIf(active -> active.scenario().equals(name));
     decisions.add(
         new ActiveDecision(
-            decision.scenario(),
-            decision.sinceMillis(),
-            decision.untilMillis(),
-            decision.factor(),
-            enforced));
+            name, decision.sinceMillis(), decision.untilMillis(), decision.factor(), enforced));
     save(growth);
   }
 

@@ -38,12 +38,12 @@ final class WindowCounter {
     baseline = in != null && in.hasRemaining() ? new Baseline(in) : null;
   }
 
-  /** Counts a sighting, and returns the finding if that makes the scenario fire. */
+  /** Counts an observation, and returns what to signal if that makes the scenario fire. */
   static Signal.@Nullable ThresholdReached count(
-      StateStore state, Scenario scenario, Signal.Observation observation) {
+      StateStore state, Scenario scenario, Signal.Observation observation, Weight weight) {
     String key = key(scenario, observation.group());
     WindowCounter counter = new WindowCounter(scenario, StateCodec.open(state.get(key)));
-    Signal.ThresholdReached reached = counter.add(observation);
+    Signal.ThresholdReached reached = counter.add(observation, weight);
     state.put(key, counter.pack());
     return reached;
   }
@@ -60,7 +60,8 @@ final class WindowCounter {
   }
 
   /**
-   * Each client is signalled once a window, so the judge counts them without keeping their names.
+   * Each client is signalled once a window, so the service stage counts them without keeping their
+   * names.
    */
   static boolean countsClientsOnce(Scenario scenario) {
     return scenario.distinct() == Scenario.Field.CLIENT && scenario.events() != Scenario.Kind.BLOCK;
@@ -77,7 +78,7 @@ final class WindowCounter {
         + group;
   }
 
-  private Signal.@Nullable ThresholdReached add(Signal.Observation observation) {
+  private Signal.@Nullable ThresholdReached add(Signal.Observation observation, Weight weight) {
     newestMillis = Math.max(newestMillis, observation.timeMillis());
     if (scenario.timesUsual() > 0) {
       baseline = baseline == null ? new Baseline(newestMillis) : baseline;
@@ -97,14 +98,18 @@ final class WindowCounter {
       offset(observation);
       return null;
     }
-    mark(observation);
-    return check(observation);
+    mark(observation, weight);
+    return check(observation, weight);
   }
 
   private void offset(Signal.Observation observation) {
     if (observation.value() != TimedCounts.NO_VALUE) {
       counted.dropValue(observation.value());
-      if (offsets.see(observation.value(), observation.timeMillis(), MAX_DISTINCT_OFFSETS)) {
+      if (offsets.see(
+          observation.value(),
+          observation.timeMillis(),
+          Scenario.FULL_WEIGHT,
+          MAX_DISTINCT_OFFSETS)) {
         return;
       }
     }
@@ -115,26 +120,34 @@ final class WindowCounter {
         offsetMillis() / SLICES);
   }
 
-  private void mark(Signal.Observation observation) {
-    if (scenario.distinct() != null && !countsClientsOnce(scenario)) {
+  private void mark(Signal.Observation observation, Weight weight) {
+    long value = observation.value();
+    if (scenario.distinct() != null && value != TimedCounts.NO_VALUE) {
       counted.see(
-          observation.value(), observation.timeMillis(), scenario.threshold() + SPARE_MARKS);
-    } else {
-      long value = counted.size() < SPARE_MARKS ? observation.value() : TimedCounts.NO_VALUE;
+          value,
+          observation.timeMillis(),
+          weight.thousandths(),
+          scenario.threshold() + SPARE_MARKS);
+    } else if (!weight.once() || !counted.has(value)) {
       counted.add(
-          value, observation.timeMillis(), observation.count(), scenario.windowMillis() / SLICES);
+          counted.size() < SPARE_MARKS ? value : TimedCounts.NO_VALUE,
+          observation.timeMillis(),
+          weight.once() ? 1 : observation.count(),
+          weight.thousandths(),
+          scenario.windowMillis() / SLICES);
     }
   }
 
-  private Signal.@Nullable ThresholdReached check(Signal.Observation observation) {
-    long count = counted.total();
+  private Signal.@Nullable ThresholdReached check(Signal.Observation observation, Weight weight) {
+    long events = counted.total();
+    long count = counted.totalWeight() / Scenario.FULL_WEIGHT;
     long needed = scenario.threshold() + offsets.total();
     double expected = 0;
     if (baseline != null && scenario.timesUsual() > 0) {
       expected = baseline.expected(offsets.total());
       needed = Math.max(scenario.threshold(), (long) Math.ceil(expected * scenario.timesUsual()));
     }
-    // Most tallies never come near their threshold, and so hold no text.
+    // Most counters never come near their threshold, and so hold no text.
     if (count > needed - EXAMPLES
         && !observation.example().isEmpty()
         && !examples.contains(observation.example())) {
@@ -153,10 +166,13 @@ final class WindowCounter {
             observation.tier(),
             counted.earliestMillis(),
             newestMillis,
-            count,
+            events,
             Math.round(expected),
-            List.copyOf(examples));
-    // The next attack needs evidence of its own. But only the judge knows whether a scenario with
+            List.copyOf(examples),
+            2 * count < events,
+            weight.passHolder());
+    // The next attack needs evidence of its own. But only the service stage knows whether a
+    // scenario with
     // 'during' may fire yet, so that one keeps its evidence.
     if (scenario.during().isEmpty()) {
       counted.clear();

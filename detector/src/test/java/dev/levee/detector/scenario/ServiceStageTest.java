@@ -4,6 +4,8 @@ import static dev.levee.detector.scenario.Watch.at;
 import static dev.levee.detector.scenario.Watch.refusals;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.levee.core.classify.PathKind;
+import dev.levee.core.classify.Trait;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.Event;
@@ -11,6 +13,7 @@ import dev.levee.core.event.EventFormat;
 import dev.levee.core.event.RequestSummary;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -284,11 +287,48 @@ class ServiceStageTest {
   }
 
   @Test
+  void holdersOfAPassEarnABlockThatNoPassOpens() {
+    Watch watch = new Watch("");
+    watch.hammer("0", CLIENT);
+    RequestSummary holder =
+        Watch.visit(CLIENT).with("GET", "/", null, PathKind.OTHER, Set.of(Trait.PASS_HOLDER));
+    watch.see(new Event(at("1m"), holder, Watch.refusal(Event.Cause.CLIENT), 100));
+    watch.see(new Event(at("2m"), holder, Watch.refusal(Event.Cause.CLIENT), 100));
+    assertThat(watch.attacks)
+        .extracting(attack -> attack.decision().passable())
+        .containsExactly(true, false);
+  }
+
+  @Test
+  void blocksThatAWebPageCouldHaveCausedDoNotBlockTheRange() {
+    Watch watch = new Watch("");
+    for (int host = 1; host <= 5; host++) {
+      RequestSummary reader =
+          Watch.visit("203.0.113." + host)
+              .with("GET", "/", null, PathKind.OTHER, Set.of(Trait.EMBEDDED));
+      watch.see(new Event(at("0"), reader, Watch.refusal(Event.Cause.CLIENT), 1000));
+    }
+    assertThat(watch.told()).hasSize(5).allMatch(told -> told.startsWith("hammering"));
+  }
+
+  @Test
+  void whatASignalSaysOfPassesAndWeightsSurvivesItsFormat() {
+    for (Signal signal :
+        List.of(
+            new Signal.ThresholdReached("s", "g", "", 1, 2, 3, 4, List.of(), true, false),
+            new Signal.ThresholdReached("s", "g", "", 1, 2, 3, 4, List.of(), false, true),
+            new Signal.Blocked(
+                Decision.block(CLIENT, "bad_keys", 1, 2, "").unpassable(), "t", "/p"))) {
+      assertThat(SignalFormat.decode(SignalFormat.encode(signal))).isEqualTo(signal);
+    }
+  }
+
+  @Test
   void everySignalSurvivesItsFormat() {
     List<Signal> signals =
         List.of(
             new Signal.Observation("s", "g", "t", 1, -2, 3, true, "/é"),
-            new Signal.ThresholdReached("s", "g", "", 1, 2, 3, 4, List.of("a", "")),
+            new Signal.ThresholdReached("s", "g", "", 1, 2, 3, 4, List.of("a", ""), false, false),
             new Signal.Blocked(Decision.block(CLIENT, "filter", 1, 2, "why"), "t", "/p"),
             new Signal.Lifted(Decision.Action.TIGHTEN, "login", 5));
     for (Signal signal : signals) {

@@ -1,9 +1,12 @@
 package dev.levee.sidecar.publish;
 
+import dev.levee.core.classify.Trait;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.RequestSummary;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
@@ -20,9 +23,7 @@ final class EventAggregator {
    */
   static final int KINDS_PER_CLIENT = 32;
 
-  private static final String VARIOUS = "*";
-
-  private record Kind(RequestSummary visit, Event.Detail detail) {}
+  private record Kind(RequestSummary request, Event.Detail detail) {}
 
   private static final class Repeats {
     long count;
@@ -64,7 +65,7 @@ final class EventAggregator {
       repeats.lastMillis = event.timeMillis();
       return known;
     }
-    next.accept(new Event(event.timeMillis(), kind.visit(), kind.detail(), event.count()));
+    next.accept(new Event(event.timeMillis(), kind.request(), kind.detail(), event.count()));
     if (kinds.get() < maxKinds) {
       kinds.incrementAndGet();
       known.put(kind, new Repeats());
@@ -78,25 +79,23 @@ final class EventAggregator {
     kinds.addAndGet(known.size() - before);
     known.forEach(
         (kind, repeats) -> {
-          next.accept(new Event(repeats.lastMillis, kind.visit(), kind.detail(), repeats.count));
+          next.accept(new Event(repeats.lastMillis, kind.request(), kind.detail(), repeats.count));
           repeats.count = 0;
         });
     return known.isEmpty() ? null : known;
   }
 
   private static Kind blurred(Kind kind) {
-    RequestSummary request = kind.visit();
+    RequestSummary request = kind.request();
+    Set<Trait> traits = EnumSet.noneOf(Trait.class);
+    traits.addAll(request.traits());
+    // That trait belongs to one account, and the account is dropped here.
+    traits.remove(Trait.FIRST_GUESS);
     return new Kind(
-        new RequestSummary(
-            request.service(),
-            request.client(),
-            request.address(),
-            request.neverBlock(),
-            request.tier(),
-            VARIOUS,
-            VARIOUS),
+        request.with(
+            RequestSummary.VARIOUS, RequestSummary.VARIOUS, null, request.pathKind(), traits),
         kind.detail() instanceof Event.LoginAttempted login
-            ? new Event.LoginAttempted(null, login.status(), login.failed())
+            ? new Event.LoginAttempted(null, login.status(), login.outcome())
             : kind.detail());
   }
 }

@@ -1,0 +1,105 @@
+package dev.levee.core.classify;
+
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/**
+ * Hides what may be secret or personal in a path, before the path is stored or shown. It errs
+ * toward hiding: a hidden id costs an operator little, and a leaked reset link costs an account.
+ */
+public final class PathMask {
+  private static final Pattern MAIL = Pattern.compile(".*[^@\\s](@|%40)[^@\\s]+\\.[a-z]{2,}.*");
+  private static final Pattern EXTENSION = Pattern.compile("\\.[a-z]{1,4}[0-9]?$");
+
+  /** Folders whose children are tokens, even short ones. */
+  private static final Pattern TOKEN_FOLDER =
+      Pattern.compile(
+          "([a-z]+[-_]?)?(reset|invit(e|ation)|verif(y|ication)|confirm(ation)?|activat(e|ion)|unsubscribe|token|magic|otp)s?([-_]?[a-z]+)?");
+
+  private static final int LONGEST_WORD = 23;
+
+  private PathMask() {}
+
+  /**
+   * Replaces each such segment by {@code :token} or {@code :email}. Masking twice changes nothing.
+   */
+  public static String mask(String path) {
+    return mask(path, Map.of());
+  }
+
+  /**
+   * The same, and hides the values of a tier's path parameters too.
+   *
+   * @param parameters each parameter's name, by its value
+   */
+  public static String mask(String path, Map<String, String> parameters) {
+    String[] segments = path.split("/", -1);
+    boolean inTokenFolder = false;
+    for (int i = 0; i < segments.length; i++) {
+      String segment = segments[i];
+      if (parameters.containsKey(segment)) {
+        segments[i] = ":" + parameters.get(segment);
+      } else if (isMail(segment)) {
+        segments[i] = ":email";
+      } else if (isToken(segment) || (inTokenFolder && isCode(segment))) {
+        Matcher extension = EXTENSION.matcher(segment);
+        segments[i] = ":token" + (extension.find() ? extension.group() : "");
+      }
+      inTokenFolder |=
+          i < segments.length - 1
+              && segment.length() <= LONGEST_WORD
+              && TOKEN_FOLDER.matcher(segment).matches();
+    }
+    return String.join("/", segments);
+  }
+
+  static boolean isSecret(String segment) {
+    return isToken(segment) || isMail(segment);
+  }
+
+  /** An image such as {@code logo@2x.png} has no mail address in it. */
+  private static boolean isMail(String segment) {
+    return (segment.indexOf('@') > 0 || segment.contains("%40"))
+        && (segment.length() > 320
+            || (MAIL.matcher(segment).matches() && !segment.matches(".*@[0-9]x\\.[a-z]+")));
+  }
+
+  private static boolean isCode(String segment) {
+    return !segment.startsWith(":")
+        && (segment.length() >= 10
+            || (segment.length() >= 4 && segment.chars().anyMatch(Character::isDigit)));
+  }
+
+  /**
+   * Words and small numbers are short, have vowels, and seldom switch between letters and digits.
+   * Random text fails one of those.
+   */
+  private static boolean isToken(String segment) {
+    int run = 0;
+    int digits = 0;
+    int consonants = 0;
+    int switches = 0;
+    boolean wasDigit = false;
+    for (int i = 0; i < segment.length(); i++) {
+      char c = segment.charAt(i);
+      boolean digit = c >= '0' && c <= '9';
+      if (!digit && (c < 'a' || c > 'z')) {
+        run = digits = consonants = 0;
+        continue;
+      }
+      switches += run++ > 0 && digit != wasDigit ? 1 : 0;
+      wasDigit = digit;
+      digits = digit ? digits + 1 : 0;
+      consonants = digit || "aeiouy".indexOf(c) >= 0 ? 0 : consonants + 1;
+      if (run > LONGEST_WORD
+          || digits >= 6
+          || (consonants >= 6 && segment.length() >= 12)
+          || (switches >= 3 && segment.length() >= 8)
+          || (switches >= 1 && run >= 16)) {
+        return true;
+      }
+    }
+    return false;
+  }
+}
