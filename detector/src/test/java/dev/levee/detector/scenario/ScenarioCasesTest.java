@@ -3,23 +3,40 @@ package dev.levee.detector.scenario;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.levee.core.classify.ResponseSampler;
+import dev.levee.core.classify.InvalidRequest;
+import dev.levee.core.classify.PathKind;
+import dev.levee.core.client.ApiKeyLookup;
+import dev.levee.core.client.JwtVerifier;
+import dev.levee.core.client.KeyedHash;
+import dev.levee.core.config.ConfigReader;
+import dev.levee.core.decision.DecisionTable;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
 import dev.levee.core.event.RequestSummary;
 import dev.levee.core.http.RefusalCode;
+import dev.levee.core.http.Response;
+import dev.levee.core.limit.MemoryStore;
+import dev.levee.core.login.LoginOutcome;
+import dev.levee.core.net.Address;
 import dev.levee.core.scenario.Scenario;
 import dev.levee.core.units.Units;
+import dev.levee.core.verdict.Gate;
 import dev.levee.core.yaml.Document;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import java.io.IOException;
 import java.io.InputStream;
+import java.time.Instant;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiFunction;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;
@@ -28,7 +45,19 @@ import org.junit.jupiter.api.TestFactory;
 /** Runs {@code cases.yaml}, whose head explains its form. */
 class ScenarioCasesTest {
   private record Case(
-      String scenario, String name, String config, List<Event> events, List<String> attacks) {}
+      String scenario, String name, String config, List<Turn> turns, List<String> attacks) {}
+
+  /** One turn of a series. {@code is} and the other texts are those of the file. */
+  private record Turn(
+      long timeMillis,
+      String client,
+      String address,
+      String method,
+      String target,
+      String is,
+      String account,
+      int status,
+      String agent) {}
 
   @TestFactory
   Stream<DynamicTest> cases() throws IOException {
@@ -54,14 +83,57 @@ class ScenarioCasesTest {
 
   private static void run(Case c) {
     Watch watch = new Watch(c.config());
-    ResponseSampler witness = new ResponseSampler();
-    for (Event event : c.events()) {
-      RequestSummary request = event.request();
-      if (!(event.detail() instanceof Event.ResponseSeen answer)
-          || witness.reports(
-              request.client().hashCode(), request.method(), request.path(), answer.status())) {
-        assertThat(watch.steps.read(EventFormat.encode(event), event.timeMillis()))
-            .isEqualTo(ClientStage.ReadResult.ACCEPTED);
+    AtomicLong now = new AtomicLong();
+    InstantSource clock = () -> Instant.ofEpochMilli(now.get());
+    Consumer<Event> publish =
+        event ->
+            assertThat(watch.steps.read(EventFormat.encode(event), event.timeMillis()))
+                .isEqualTo(ClientStage.ReadResult.ACCEPTED);
+    Gate gate =
+        new Gate(
+            ConfigReader.parse("service: shop"),
+            new Gate.Dependencies(
+                new MemoryStore(clock, 1000),
+                new DecisionTable(clock, 100),
+                ApiKeyLookup.NONE,
+                JwtVerifier.NONE,
+                new KeyedHash("secret"),
+                publish,
+                clock));
+    for (Turn turn : c.turns()) {
+      now.set(turn.timeMillis());
+      if (turn.is().equals("answered")) {
+        gate.judge(
+            new PlayedStep(
+                new Story.Step(
+                    0,
+                    turn.address(),
+                    turn.method(),
+                    turn.target(),
+                    Map.of("user-agent", turn.agent()),
+                    "",
+                    Response.of(turn.status()),
+                    "",
+                    0)));
+      } else if (turn.is().startsWith("invalid ")) {
+        gate.reportInvalid(
+            Address.parse(turn.address()),
+            InvalidRequest.valueOf(
+                turn.is().substring("invalid ".length()).toUpperCase(Locale.ROOT)));
+      } else {
+        RequestSummary request =
+            new RequestSummary(
+                "shop",
+                turn.client(),
+                turn.address(),
+                false,
+                "api",
+                turn.method(),
+                turn.target(),
+                null,
+                PathKind.OTHER,
+                Set.of());
+        publish.accept(new Event(turn.timeMillis(), request, detail(turn.is(), turn.account()), 1));
       }
     }
     assertThat(watch.told()).as(c.scenario() + ": " + c.name()).isEqualTo(c.attacks());
@@ -83,24 +155,25 @@ class ScenarioCasesTest {
 
   private static Case readCase(String scenario, Node node) {
     Section section = node.section("case", "config", "events", "attacks");
-    List<Event> events =
+    List<Turn> turns =
         section.each("events", ScenarioCasesTest::readSeries).stream()
             .flatMap(List::stream)
-            .sorted(Comparator.comparingLong(Event::timeMillis))
+            .sorted(Comparator.comparingLong(Turn::timeMillis))
             .toList();
     return new Case(
         scenario,
         section.required("case", Node::text),
         section.get("config", Node::text, ""),
-        events,
+        turns,
         section.each("attacks", Node::text));
   }
 
-  private static List<Event> readSeries(Node node) {
+  private static List<Turn> readSeries(Node node) {
     Section s =
         node.section(
-            "at", "times", "every", "client", "address", "request", "status", "is", "account");
-    List<Event> events = new ArrayList<>();
+            "at", "times", "every", "client", "address", "request", "status", "is", "account",
+            "agent");
+    List<Turn> turns = new ArrayList<>();
     for (int n = 0; n < s.get("times", v -> v.integer(1, 100_000), 1); n++) {
       int turn = n;
       BiFunction<String, String, String> text =
@@ -110,31 +183,30 @@ class ScenarioCasesTest {
                   .replace("<n>", Integer.toString(turn));
       String client = text.apply("client", "203.0.113.7");
       String[] line = text.apply("request", "GET /").split(" ", -1);
-      RequestSummary request =
-          new RequestSummary(
-              "shop", client, text.apply("address", client), false, "api", line[0], line[1]);
       long time = Watch.at(text.apply("at", "0")) + n * Units.millis(text.apply("every", "1s"));
-      events.add(
-          new Event(
+      turns.add(
+          new Turn(
               time,
-              request,
-              detail(
-                  text.apply("is", "answered"),
-                  text.apply("account", "ann"),
-                  text.apply("status", "200")),
-              1));
+              client,
+              text.apply("address", client),
+              line[0],
+              line[1],
+              text.apply("is", "answered"),
+              text.apply("account", "ann"),
+              Integer.parseInt(text.apply("status", "200")),
+              text.apply("agent", "")));
     }
-    return events;
+    return turns;
   }
 
-  private static Event.Detail detail(String is, String account, String status) {
+  private static Event.Detail detail(String is, String account) {
     return switch (is) {
-      case "answered" -> new Event.ResponseSeen(Integer.parseInt(status));
       case "refused" -> Watch.refusal(Event.Cause.CLIENT);
       case "out of quota" ->
           new Event.LimitReached("month", RefusalCode.QUOTA_EXCEEDED, Event.Cause.CLIENT);
-      case "failed" -> new Event.LoginAttempted(account, 401, true);
-      case "logged in" -> new Event.LoginAttempted(account, 200, false);
+      case "failed" -> new Event.LoginAttempted(account, 401, LoginOutcome.FAILURE);
+      case "unknown" -> new Event.LoginAttempted(account, 400, LoginOutcome.UNKNOWN);
+      case "logged in" -> new Event.LoginAttempted(account, 200, LoginOutcome.SUCCESS);
       case "key used" -> new Event.KeyUsed();
       default ->
           Watch.refusal(
