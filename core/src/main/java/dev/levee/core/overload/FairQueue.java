@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 final class FairQueue {
   /** One client's requests, and its place in the ring of clients. */
   private static final class Line {
-    final Set<Ticket> tickets = new LinkedHashSet<>();
+    final Set<Permit> permits = new LinkedHashSet<>();
     Line before = this;
     Line after = this;
 
@@ -32,7 +32,7 @@ final class FairQueue {
 
   private final Line ring = new Line();
   private final Map<String, Line> lines = new HashMap<>();
-  private final Set<Ticket> byAge = new LinkedHashSet<>();
+  private final Set<Permit> byAge = new LinkedHashSet<>();
 
   int size() {
     return byAge.size();
@@ -41,41 +41,41 @@ final class FairQueue {
   /**
    * @param ahead whether a client with nothing waiting gets the next turn rather than the last
    */
-  void add(Ticket ticket, boolean ahead) {
-    Line line = lines.get(ticket.client);
+  void add(Permit permit, boolean ahead) {
+    Line line = lines.get(permit.client);
     if (line == null) {
       line = new Line();
       line.linkBefore(ahead ? ring.after : ring);
-      lines.put(ticket.client, line);
+      lines.put(permit.client, line);
     }
-    line.tickets.add(ticket);
-    byAge.add(ticket);
+    line.permits.add(permit);
+    byAge.add(permit);
   }
 
   /** Takes the oldest request of the client whose turn it is. */
-  @Nullable Ticket poll() {
+  @Nullable Permit poll() {
     Line line = ring.after;
     if (byAge.isEmpty()) {
       return null;
     }
     line.unlink();
     line.linkBefore(ring);
-    Ticket ticket = line.tickets.iterator().next();
-    remove(ticket);
-    return ticket;
+    Permit permit = line.permits.iterator().next();
+    remove(permit);
+    return permit;
   }
 
-  @Nullable Ticket oldest() {
+  @Nullable Permit oldest() {
     return byAge.isEmpty() ? null : byAge.iterator().next();
   }
 
-  void remove(Ticket ticket) {
-    Line line = lines.get(ticket.client);
-    if (byAge.remove(ticket) && line != null) {
-      line.tickets.remove(ticket);
-      if (line.tickets.isEmpty()) {
+  void remove(Permit permit) {
+    Line line = lines.get(permit.client);
+    if (byAge.remove(permit) && line != null) {
+      line.permits.remove(permit);
+      if (line.permits.isEmpty()) {
         line.unlink();
-        lines.remove(ticket.client);
+        lines.remove(permit.client);
       }
     }
   }

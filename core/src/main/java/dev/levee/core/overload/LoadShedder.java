@@ -31,7 +31,7 @@ public final class LoadShedder {
   private final List<FairQueue> queues = List.of(high, normal, low);
 
   /** The requests that count against the limit, oldest first. */
-  private final Set<Ticket> inFlight = new LinkedHashSet<>();
+  private final Set<Permit> inFlight = new LinkedHashSet<>();
 
   private final AdaptiveLimit limit;
   private final OverloadDetector detector;
@@ -60,31 +60,31 @@ public final class LoadShedder {
   }
 
   /** True if the request may go now. Otherwise its listener hears later. */
-  public synchronized boolean acquire(Ticket ticket, long nowNanos) {
+  public synchronized boolean acquire(Permit permit, long nowNanos) {
     detector.onArrival();
-    ticket.arrivedMillis = millis(nowNanos);
+    permit.arrivedMillis = millis(nowNanos);
     if (waiting() > 0 || inFlight.size() >= limit.value()) {
       // While a backlog grows, its oldest clients are the likeliest to have given up.
-      queue(ticket).add(ticket, detector.isGrowing() && !detector.isOverloaded());
+      queue(permit).add(permit, detector.isGrowing() && !detector.isOverloaded());
       if (!config.shadow()) {
         return false;
       }
     }
-    admit(ticket, nowNanos);
+    admit(permit, nowNanos);
     return true;
   }
 
   /** The request waits for its client's upload, not for the server, so it stops counting. */
-  public synchronized void suspend(Ticket ticket, long nowNanos) {
-    uncount(ticket);
+  public synchronized void suspend(Permit permit, long nowNanos) {
+    uncount(permit);
     admitWaiting(nowNanos);
   }
 
   /** The upload is complete. The server's time starts now. */
-  public synchronized void resume(Ticket ticket, long nowNanos) {
-    if (!ticket.ended) {
-      uncount(ticket);
-      admit(ticket, nowNanos);
+  public synchronized void resume(Permit permit, long nowNanos) {
+    if (!permit.ended) {
+      uncount(permit);
+      admit(permit, nowNanos);
     }
   }
 
@@ -93,24 +93,24 @@ public final class LoadShedder {
    *
    * @param timed whether the time since it was sent shows how long the server takes
    */
-  public synchronized void release(Ticket ticket, boolean timed, long nowNanos) {
-    if (ticket.ended) {
+  public synchronized void release(Permit permit, boolean timed, long nowNanos) {
+    if (permit.ended) {
       return;
     }
-    ticket.ended = true;
-    queue(ticket).remove(ticket);
-    if (!ticket.admitted) {
-      detector.onGiveUp(millis(nowNanos) - ticket.arrivedMillis, millis(nowNanos));
+    permit.ended = true;
+    queue(permit).remove(permit);
+    if (!permit.admitted) {
+      detector.onGiveUp(millis(nowNanos) - permit.arrivedMillis, millis(nowNanos));
       return;
     }
-    uncount(ticket);
+    uncount(permit);
     limit.onEnd();
     detector.onAnswer(millis(nowNanos));
     if (timed) {
-      newestAnsweredMillis = Math.max(newestAnsweredMillis, millis(ticket.sentNanos));
-      double millis = Math.max(1, nowNanos - ticket.sentNanos) / 1e6;
-      limit.onAnswer(ticket.route, millis(ticket.sentNanos), millis, ticket.concurrency);
-      if (!routes.isLongPoll(ticket.route)) {
+      newestAnsweredMillis = Math.max(newestAnsweredMillis, millis(permit.sentNanos));
+      double millis = Math.max(1, nowNanos - permit.sentNanos) / 1e6;
+      limit.onAnswer(permit.route, millis(permit.sentNanos), millis, permit.concurrency);
+      if (!routes.isLongPoll(permit.route)) {
         detector.onLatency(millis, waiting() == 0);
       }
     }
@@ -125,7 +125,7 @@ public final class LoadShedder {
     uncountLongPolls(nowMillis);
     long longestWaitMillis = 0;
     for (FairQueue queue : queues) {
-      Ticket oldest = queue.oldest();
+      Permit oldest = queue.oldest();
       if (oldest != null) {
         longestWaitMillis = Math.max(longestWaitMillis, nowMillis - oldest.arrivedMillis);
       }
@@ -147,7 +147,7 @@ public final class LoadShedder {
   private void uncountLongPolls(long nowMillis) {
     double longMillis = Math.max(Routes.LONG_POLL_MILLIS, 5 * detector.slowMillis());
     while (!inFlight.isEmpty()) {
-      Ticket oldest = inFlight.iterator().next();
+      Permit oldest = inFlight.iterator().next();
       long sentMillis = millis(oldest.sentNanos);
       // A route that has yet to answer is taken for one as soon as later requests overtake it.
       boolean overtaken =
@@ -160,16 +160,16 @@ public final class LoadShedder {
   }
 
   private void endLongWaits(FairQueue queue, long nowNanos) {
-    for (Ticket ticket = queue.oldest(); ticket != null; ticket = queue.oldest()) {
-      long waitedMillis = millis(nowNanos) - ticket.arrivedMillis;
+    for (Permit permit = queue.oldest(); permit != null; permit = queue.oldest()) {
+      long waitedMillis = millis(nowNanos) - permit.arrivedMillis;
       if (waiting() > MAX_WAITING
-          || (detector.isOverloaded() && waitedMillis >= maxWaitMillis(ticket.priority))) {
-        queue.remove(ticket);
-        shed(ticket, nowNanos);
+          || (detector.isOverloaded() && waitedMillis >= maxWaitMillis(permit.priority))) {
+        queue.remove(permit);
+        shed(permit, nowNanos);
       } else if (waitedMillis >= OverloadDetector.LONGEST_WAIT_MILLIS) {
         // Without overload nothing is refused, so it takes its chance with the server.
-        queue.remove(ticket);
-        wake(ticket, nowNanos);
+        queue.remove(permit);
+        wake(permit, nowNanos);
       } else {
         return;
       }
@@ -182,14 +182,14 @@ public final class LoadShedder {
         : config.maxWaitMillis();
   }
 
-  private void shed(Ticket ticket, long nowNanos) {
+  private void shed(Permit permit, long nowNanos) {
     detector.onShed(millis(nowNanos));
-    onShed.accept(ticket.priority);
-    if (!ticket.admitted) {
-      ticket.ended = true;
+    onShed.accept(permit.priority);
+    if (!permit.admitted) {
+      permit.ended = true;
       // The jitter keeps those who were refused together from returning together.
       double millis = Math.min(MAX_RETRY_AFTER_MILLIS / 1.5, 1500 * detector.load());
-      ticket.listener.shed((long) (millis * random.nextDouble(0.5, 1.5)));
+      permit.listener.shed((long) (millis * random.nextDouble(0.5, 1.5)));
     }
   }
 
@@ -200,17 +200,17 @@ public final class LoadShedder {
 
   /** Sends all waiting requests to look for another server. */
   public synchronized void evict() {
-    for (Ticket ticket = poll(); ticket != null; ticket = poll()) {
-      if (!ticket.admitted) {
-        ticket.ended = true;
-        ticket.listener.evicted();
+    for (Permit permit = poll(); permit != null; permit = poll()) {
+      if (!permit.admitted) {
+        permit.ended = true;
+        permit.listener.evicted();
       }
     }
   }
 
   private void admitWaiting(long nowNanos) {
     while (inFlight.size() < limit.value()) {
-      Ticket next = poll();
+      Permit next = poll();
       if (next == null) {
         return;
       }
@@ -218,30 +218,30 @@ public final class LoadShedder {
     }
   }
 
-  private void wake(Ticket ticket, long nowNanos) {
-    if (!ticket.admitted) {
-      admit(ticket, nowNanos);
-      ticket.listener.admitted();
+  private void wake(Permit permit, long nowNanos) {
+    if (!permit.admitted) {
+      admit(permit, nowNanos);
+      permit.listener.admitted();
     }
   }
 
-  private void admit(Ticket ticket, long nowNanos) {
-    ticket.admitted = true;
-    ticket.sentNanos = nowNanos;
-    if (!routes.isLongPoll(ticket.route)) {
-      inFlight.add(ticket);
-      routes.addInFlight(ticket.route, 1);
+  private void admit(Permit permit, long nowNanos) {
+    permit.admitted = true;
+    permit.sentNanos = nowNanos;
+    if (!routes.isLongPoll(permit.route)) {
+      inFlight.add(permit);
+      routes.addInFlight(permit.route, 1);
     }
-    ticket.concurrency = inFlight.size();
+    permit.concurrency = inFlight.size();
   }
 
-  private void uncount(Ticket ticket) {
-    if (inFlight.remove(ticket)) {
-      routes.addInFlight(ticket.route, -1);
+  private void uncount(Permit permit) {
+    if (inFlight.remove(permit)) {
+      routes.addInFlight(permit.route, -1);
     }
   }
 
-  private @Nullable Ticket poll() {
+  private @Nullable Permit poll() {
     for (FairQueue queue : queues) {
       if (queue.size() > 0) {
         return queue.poll();
@@ -250,8 +250,8 @@ public final class LoadShedder {
     return null;
   }
 
-  private FairQueue queue(Ticket ticket) {
-    return switch (ticket.priority) {
+  private FairQueue queue(Permit permit) {
+    return switch (permit.priority) {
       case HIGH -> high;
       case NORMAL -> normal;
       case LOW -> low;

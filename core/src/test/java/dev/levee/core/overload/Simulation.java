@@ -148,15 +148,15 @@ final class Simulation {
     private void sendOne(Runnable then) {
       double sent = now;
       var request =
-          new Ticket.Listener() {
-            Ticket ticket;
+          new Permit.Listener() {
+            Permit permit;
 
             @Override
             public void admitted() {
               servedBy.serve(
                   millis,
                   () -> {
-                    through.release(ticket, true, nanos());
+                    through.release(permit, true, nanos());
                     shed(0);
                   });
             }
@@ -173,15 +173,15 @@ final class Simulation {
             }
           };
       int route = Routes.of(null, "GET", path.replace("*", word()));
-      request.ticket = new Ticket(priority, client == null ? "c" + order : client, route, request);
-      if (through.acquire(request.ticket, nanos())) {
+      request.permit = new Permit(priority, client == null ? "c" + order : client, route, request);
+      if (through.acquire(request.permit, nanos())) {
         request.admitted();
       } else if (patienceSeconds > 0) {
         at(
             now + patienceSeconds,
             () -> {
-              if (!request.ticket.admitted) {
-                through.release(request.ticket, false, nanos());
+              if (!request.permit.admitted) {
+                through.release(request.permit, false, nanos());
               }
             });
       }

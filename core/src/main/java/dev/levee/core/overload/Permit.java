@@ -1,7 +1,7 @@
 package dev.levee.core.overload;
 
 /** One request's claim on a server's capacity. Its state belongs to the {@link LoadShedder}. */
-public final class Ticket {
+public final class Permit {
   /**
    * Hears how a wait ends. It is called once, on any thread, with the shedder locked, so it must
    * only hand the news to the request's own thread.
@@ -29,7 +29,7 @@ public final class Ticket {
   /**
    * @param route from {@link Routes#of}
    */
-  public Ticket(Priority priority, String client, int route, Listener listener) {
+  public Permit(Priority priority, String client, int route, Listener listener) {
     this.priority = priority;
     this.client = client;
     this.route = route;
