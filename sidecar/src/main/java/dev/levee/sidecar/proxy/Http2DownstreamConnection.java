@@ -10,8 +10,8 @@ import io.netty.handler.codec.http2.DefaultHttp2WindowUpdateFrame;
 import io.netty.handler.codec.http2.Http2CodecUtil;
 import io.netty.handler.codec.http2.Http2Connection;
 import io.netty.handler.codec.http2.Http2Error;
+import io.netty.handler.codec.http2.Http2Exception;
 import io.netty.handler.codec.http2.Http2FrameCodec;
-import io.netty.handler.codec.http2.Http2FrameCodecBuilder;
 import io.netty.handler.codec.http2.Http2MultiplexHandler;
 import io.netty.handler.codec.http2.Http2Settings;
 import io.netty.util.ReferenceCountUtil;
@@ -20,33 +20,35 @@ import io.netty.util.ReferenceCountUtil;
 @SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the connection.
 final class Http2DownstreamConnection extends ChannelInboundHandlerAdapter
     implements ProxyVerticle.Timed {
-  private static final int MAX_STREAMS = 128;
+  static final int MAX_STREAMS = 128;
 
   private final ProxyVerticle loop;
   private final Channel channel;
   private final Http2Connection connection;
+  private final Peer peer;
   private final boolean overCap;
+  private final ResetBudget resets = new ResetBudget(this::retire);
   private int lastStreamSeen;
   private long idleMillis;
   private boolean toldToLeave;
+  private boolean retired;
 
   private Http2DownstreamConnection(
-      ProxyVerticle loop, Channel channel, Http2Connection connection, boolean overCap) {
+      ProxyVerticle loop, Channel channel, Http2Connection connection, Peer peer, boolean overCap) {
     this.loop = loop;
     this.channel = channel;
     this.connection = connection;
+    this.peer = peer;
     this.overCap = overCap;
+    connection.addListener(resets);
   }
 
   static void serve(ChannelPipeline pipeline, ProxyVerticle loop, Peer peer, boolean overCap) {
     Http2FrameCodec codec =
-        Http2FrameCodecBuilder.forServer()
-            .initialSettings(
-                new Http2Settings()
-                    .maxConcurrentStreams(MAX_STREAMS)
-                    .maxHeaderListSize(loop.settings().maxHeaderBytes()))
-            .gracefulShutdownTimeoutMillis(0)
-            .build();
+        Http2ServerCodec.create(
+            new Http2Settings()
+                .maxConcurrentStreams(MAX_STREAMS)
+                .maxHeaderListSize(loop.settings().maxHeaderBytes()));
     pipeline.addLast(
         codec,
         new Http2MultiplexHandler(
@@ -60,7 +62,7 @@ final class Http2DownstreamConnection extends ChannelInboundHandlerAdapter
                         new DownstreamConnection(loop, peer, overCap, null));
               }
             }),
-        new Http2DownstreamConnection(loop, pipeline.channel(), codec.connection(), overCap));
+        new Http2DownstreamConnection(loop, pipeline.channel(), codec.connection(), peer, overCap));
     // With room for every stream's window, one stream that is held back cannot stall the others.
     pipeline.writeAndFlush(
         new DefaultHttp2WindowUpdateFrame(2 * MAX_STREAMS * Http2CodecUtil.DEFAULT_WINDOW_SIZE));
@@ -76,8 +78,23 @@ final class Http2DownstreamConnection extends ChannelInboundHandlerAdapter
     loop.unwatch(this);
   }
 
+  /** Asks the peer to reconnect, which costs an honest one none of its streams. */
+  private void retire() {
+    if (!retired && channel.isActive()) {
+      retired = true;
+      toldToLeave = true;
+      loop.observer()
+          .rejected(
+              peer.address(), 429, "Too many HTTP/2 streams were reset; the peer must reconnect");
+      // One set of streams may be on its way. A peer that opens more than that is cut off.
+      channel.writeAndFlush(
+          new DefaultHttp2GoAwayFrame(Http2Error.NO_ERROR).setExtraStreamIds(MAX_STREAMS));
+    }
+  }
+
   @Override
   public void tick(long millis) {
+    resets.refill(millis);
     if ((overCap || loop.draining()) && !toldToLeave) {
       toldToLeave = true;
       // Streams that are already on their way are still served.
@@ -88,9 +105,16 @@ final class Http2DownstreamConnection extends ChannelInboundHandlerAdapter
     boolean busy = connection.numActiveStreams() > 0 || lastStream != lastStreamSeen;
     lastStreamSeen = lastStream;
     idleMillis = busy && !(overCap && toldToLeave) ? 0 : idleMillis + millis;
-    if (idleMillis > (overCap ? loop.settings().headerTimeoutMillis() : loop.idleMillis())) {
+    if (idleMillis > patienceMillis()) {
       channel.close();
     }
+  }
+
+  private long patienceMillis() {
+    if (overCap) {
+      return loop.settings().headerTimeoutMillis();
+    }
+    return retired ? 0 : loop.idleMillis();
   }
 
   @Override
@@ -101,9 +125,13 @@ final class Http2DownstreamConnection extends ChannelInboundHandlerAdapter
   @Override
   public void exceptionCaught(ChannelHandlerContext ctx, Throwable cause) {
     ProxyConnection.reportIfOurs(loop, cause);
-    // The codec answers a breach of the protocol itself, with the right GOAWAY.
-    if (Http2CodecUtil.getEmbeddedHttp2Exception(cause) == null) {
+    Http2Exception breach = Http2CodecUtil.getEmbeddedHttp2Exception(cause);
+    if (breach == null) {
       ctx.close();
+    } else if (channel.isActive()) {
+      // The codec closes the connection itself, with the right GOAWAY.
+      loop.observer()
+          .rejected(peer.address(), 400, "The HTTP/2 connection was closed with " + breach.error());
     }
   }
 }

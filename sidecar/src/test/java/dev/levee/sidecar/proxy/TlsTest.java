@@ -134,6 +134,11 @@ class TlsTest extends ProxyRig {
   }
 
   private TlsConfig issue(String name) {
+    return issue(folder, name);
+  }
+
+  /** A self-signed certificate for 127.0.0.1. */
+  static TlsConfig issue(Path folder, String name) {
     TlsConfig tls = new TlsConfig(folder.resolve(name + ".crt"), folder.resolve(name + ".key"));
     Tools.Result result =
         Tools.run(
