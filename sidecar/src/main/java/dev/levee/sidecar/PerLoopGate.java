@@ -9,6 +9,8 @@ import dev.levee.core.verdict.Gate;
 import dev.levee.sidecar.proxy.VerdictSource;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import dev.levee.core.net.Address;
+import dev.levee.core.classify.InvalidRequest;
 
 /** One event loop's view of the gate in force. A request keeps the gate that it started with. */
 final class PerLoopGate implements VerdictSource {
@@ -35,6 +37,11 @@ final class PerLoopGate implements VerdictSource {
   public Reply refusal(RefusalCode code) {
     return gate().refusal(code);
   }
+
+  @Override
+  public void reportInvalid(Address peer, InvalidRequest what) {
+ gate().reportInvalid(peer, what);
+}
 
   private Gate gate() {
     Gate current = inForce.get();

@@ -35,6 +35,13 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Stream;
+import dev.levee.core.http.BasicCredentials;
+import dev.levee.core.login.LoginRequest;
+import dev.levee.core.classify.PathClassifier;
+import dev.levee.core.classify.PathMask;
+import dev.levee.core.classify.Redirect;
+import dev.levee.core.http.Response;
+import dev.levee.core.classify.Signatures;
 
 /** The parsers that we wrote, each with what must hold for any input. bench/fuzz drives them. */
 public enum Parser {
@@ -93,6 +100,25 @@ public enum Parser {
           .allMatch(header -> header.value().chars().allMatch(c -> c >= ' ' && c <= '~'));
       if (reply.status() != 204) {
         assertThat(new JsonObject(reply.body()).getString("code")).isEqualTo(reply.code().label());
+      }
+    }
+  },
+
+  /** Target, header and body, one a line: any login can be read, and masking twice changes nothing. */
+  LOGIN {
+    @Override
+    void feed(byte[] input) {
+      String[] lines = (new String(input, ISO_8859_1) + "\n\n").split("\n", 3);
+      RequestTarget target = RequestTarget.parse(lines[0]);
+      LoginRequest login = LoginRequest.of(new Head(lines[0], lines[1]), target, lines[2].strip().getBytes(ISO_8859_1));
+      assertThat(login.calls()).isPositive();
+      BasicCredentials.of("Basic " + lines[1]);
+      Redirect redirect = Redirect.of(Response.of(302, Map.of("location", lines[1])), target);
+      assertThat(redirect.to().path()).startsWith("/");
+      assertThat(new PathClassifier(Signatures.BUILT_IN).of(target.path())).isNotNull();
+      String masked = PathMask.mask(target.path());
+      if (masked.length() < 1000) {
+        assertThat(PathMask.mask(masked)).isEqualTo(masked);
       }
     }
   },

@@ -11,7 +11,10 @@ public final class PathClassifier {
 
   /** What is left of a link that a page spelt wrongly: a scheme, a host, markup or a template. */
   private static final Pattern BROKEN_LINK =
-      Pattern.compile("[a-z][a-z0-9+.-]+:.*|www\\..+\\..+|.*[<>\"'{}].*");
+      Pattern.compile("(?s)[a-z][a-z0-9+.-]+:.*|www\\..+\\..+|.*[<>\"'{}].*");
+
+  /** Folders below this are not looked at, which bounds the cost of a long path. */
+  private static final int MAX_DEPTH = 16;
 
   private final Signatures signatures;
   private final TextCache<PathClass> cache = new TextCache<>(this::classify);
@@ -37,7 +40,7 @@ public final class PathClassifier {
     int toolDepth = signatures.get(Topic.TOOL).hasPath(path) ? 0 : -1;
     boolean packaged = false;
     boolean linked = isTitle(name);
-    for (int depth = 0; depth < segments.size(); depth++) {
+    for (int depth = 0; depth < Math.min(segments.size(), MAX_DEPTH); depth++) {
       String segment = segments.get(depth);
       if (is(Topic.SECRET, segment)) {
         return new PathClass(PathKind.SECRET, depth, script, false);

@@ -9,7 +9,7 @@ import java.util.regex.Pattern;
  * toward hiding: a hidden id costs an operator little, and a leaked reset link costs an account.
  */
 public final class PathMask {
-  private static final Pattern MAIL = Pattern.compile(".*[^@\\s](@|%40)[^@\\s]+\\.[a-z]{2,}.*");
+  private static final Pattern MAIL = Pattern.compile("(@|%40)[^@\\s]{1,253}\\.[a-z]{2}");
   private static final Pattern EXTENSION = Pattern.compile("\\.[a-z]{1,4}[0-9]?$");
 
   /** Folders whose children are tokens, even short ones. */
@@ -18,6 +18,9 @@ public final class PathMask {
           "([a-z]+[-_]?)?(reset|invit(e|ation)|verif(y|ication)|confirm(ation)?|activat(e|ion)|unsubscribe|token|magic|otp)s?([-_]?[a-z]+)?");
 
   private static final int LONGEST_WORD = 23;
+
+  /** The rest of a longer path is dropped. */
+  private static final int MAX_LENGTH = 1024;
 
   private PathMask() {}
 
@@ -34,7 +37,7 @@ public final class PathMask {
    * @param parameters each parameter's name, by its value
    */
   public static String mask(String path, Map<String, String> parameters) {
-    String[] segments = path.split("/", -1);
+    String[] segments = path.substring(0, Math.min(path.length(), MAX_LENGTH)).split("/", -1);
     boolean inTokenFolder = false;
     for (int i = 0; i < segments.length; i++) {
       String segment = segments[i];
@@ -62,7 +65,7 @@ public final class PathMask {
   private static boolean isMail(String segment) {
     return (segment.indexOf('@') > 0 || segment.contains("%40"))
         && (segment.length() > 320
-            || (MAIL.matcher(segment).matches() && !segment.matches(".*@[0-9]x\\.[a-z]+")));
+            || (MAIL.matcher(segment).find() && !segment.matches(".*@[0-9]x\\.[a-z]+")));
   }
 
   private static boolean isCode(String segment) {

@@ -149,7 +149,7 @@ public record LoginRequest(
         .filter(
             field ->
                 !field.value().isEmpty()
-                    && field.name().length() < 64
+                   
                     && names.matcher(field.name()).matches())
         .map(Field::value)
         .distinct()

@@ -17,6 +17,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Lists every field of a form or a JSON document. */
 final class SubmittedFields {
+  /** No login has more fields than this, so a body that does is not worth reading. */
+  private static final int MAX_FIELDS = 500;
+
+  private static final int MAX_NAME = 64;
   private static final JsonFactory JSON = new JsonFactory();
   private static final Pattern PART =
       Pattern.compile(
@@ -27,7 +31,7 @@ final class SubmittedFields {
    */
   record Field(String name, String value) {
     Field {
-      name = name.toLowerCase(Locale.ROOT).replace("[]", "").replace("]", "");
+      name = name.substring(Math.max(0, name.length() - MAX_NAME)).toLowerCase(Locale.ROOT).replace("[]", "").replace("]", "");
       name =
           name.substring(
                   Math.max(
@@ -42,7 +46,7 @@ final class SubmittedFields {
 
   static List<Field> ofForm(String encoded) {
     List<Field> fields = new ArrayList<>();
-    for (String pair : encoded.split("[&;]", -1)) {
+    for (String pair : encoded.split("[&;]", MAX_FIELDS + 1)) {
       int equals = pair.indexOf('=');
       if (!pair.isEmpty()) {
         fields.add(
@@ -58,6 +62,11 @@ final class SubmittedFields {
    * Null unless the whole body is plainly of its declared type, so that no field can hide in it.
    */
   static @Nullable List<Field> ofBody(byte[] body, String type) {
+    List<Field> fields = read(body, type);
+    return fields == null || fields.size() > MAX_FIELDS ? null : fields;
+  }
+
+  private static @Nullable List<Field> read(byte[] body, String type) {
     String text = new String(body, ISO_8859_1);
     String start = text.stripLeading();
     if (start.startsWith("{") || start.startsWith("[")) {
@@ -72,7 +81,7 @@ final class SubmittedFields {
   private static @Nullable List<Field> ofJson(byte[] body) {
     List<Field> fields = new ArrayList<>();
     try (JsonParser parser = JSON.createParser(body)) {
-      for (JsonToken token = parser.nextToken(); token != null; token = parser.nextToken()) {
+      for (JsonToken token = parser.nextToken(); token != null && fields.size() <= MAX_FIELDS; token = parser.nextToken()) {
         if (token.isScalarValue()) {
           fields.add(new Field(requireNonNullElse(parser.currentName(), ""), parser.getText()));
         }
@@ -85,11 +94,11 @@ final class SubmittedFields {
 
   private static @Nullable List<Field> ofMultipart(String text) {
     int end = text.indexOf("\r\n");
-    if (!text.startsWith("--") || end < 3) {
+    if (!text.startsWith("--") || end < 3 || end > 72) {
       return null;
     }
     List<Field> fields = new ArrayList<>();
-    for (String part : text.split(Pattern.quote(text.substring(0, end)), -1)) {
+    for (String part : text.split(Pattern.quote(text.substring(0, end)), MAX_FIELDS)) {
       Matcher field = PART.matcher(part);
       if (field.matches() && !field.group(2).contains("\r\n--")) {
         fields.add(new Field(field.group(1), PercentDecoder.utf8(field.group(2))));

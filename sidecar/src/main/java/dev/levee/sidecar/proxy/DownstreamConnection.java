@@ -14,6 +14,7 @@ import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.util.ReferenceCountUtil;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
+import dev.levee.core.classify.InvalidRequest;
 
 /**
  * A client's HTTP/1 connection, or one of its HTTP/2 streams. It serves one request at a time, and
@@ -164,6 +165,10 @@ final class DownstreamConnection extends ProxyConnection implements ProxyVerticl
         state == State.DISCARDING || (exchange != null && exchange.response().hasBegun());
     dropExchange();
     loop().observer().rejected(peer.address(), rejection.status(), rejection.reason());
+    InvalidRequest invalid = rejection == Rejection.CONNECT ? InvalidRequest.CONNECT : rejection == Rejection.MALFORMED && http1 != null ? http1.otherProtocol() : null;
+    if (invalid != null) {
+      loop().judge().reportInvalid(peer.address(), invalid);
+    }
     if (!answered) {
       ClientResponse.reject(this, rejection);
     }

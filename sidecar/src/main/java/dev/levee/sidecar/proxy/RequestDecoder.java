@@ -10,17 +10,23 @@ import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.handler.codec.http.TooLongHttpHeaderException;
 import io.netty.util.AsciiString;
 import java.util.List;
+import dev.levee.core.classify.InvalidRequest;
+import org.jspecify.annotations.Nullable;
 
 /** Netty's request parser, strict about framing, which also tells where in a request it stands. */
 final class RequestDecoder extends HttpRequestDecoder {
   /** A line costs far more memory than its bytes, so their number has a cap of its own. */
   static final int MAX_LINES = 256;
 
+  private static final int TLS_RECORD = 0x16;
+
   private final int maxHeaderBytes;
   private boolean inHead;
   private boolean inBody;
   private boolean upgrading;
   private int lines;
+  private boolean spokeHttp;
+  private int firstByte = -1;
 
   RequestDecoder(int maxHeaderBytes) {
     super(config(maxHeaderBytes).setStrictLineParsing(true).setUseRfc9112TransferEncoding(true));
@@ -39,6 +45,11 @@ final class RequestDecoder extends HttpRequestDecoder {
     return inHead;
   }
 
+  /** What the peer speaks in place of HTTP; null if it has sent a request line. */
+  @Nullable InvalidRequest otherProtocol() {
+    return spokeHttp ? null : firstByte == TLS_RECORD ? InvalidRequest.TLS_HANDSHAKE : InvalidRequest.NOT_HTTP;
+  }
+
   @Override
   protected void decode(ChannelHandlerContext ctx, ByteBuf bytes, List<Object> out)
       throws Exception {
@@ -51,9 +62,13 @@ final class RequestDecoder extends HttpRequestDecoder {
       return;
     }
     inHead = !inBody;
+    if (firstByte < 0 && bytes.isReadable()) {
+ firstByte = bytes.getUnsignedByte(bytes.readerIndex());
+}
     super.decode(ctx, bytes, out);
     for (int i = 0; i < out.size(); i++) {
       if (out.get(i) instanceof DefaultHttpRequest head) {
+        spokeHttp = true;
         inHead = false;
         inBody = true;
         String protocol = HopHeaders.upgrade(head);

@@ -3,6 +3,8 @@ package dev.levee.sidecar.proxy;
 import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import dev.levee.core.verdict.Exchange;
+import dev.levee.core.net.Address;
+import dev.levee.core.classify.InvalidRequest;
 
 /**
  * Decides for one event loop, and is only called on it. A reload may change the rules behind it.
@@ -13,4 +15,7 @@ public interface VerdictSource {
 
   /** What to answer when the proxy itself turns a request away. */
   Reply refusal(RefusalCode code);
+
+  /** Hears of a peer that sent something other than a request for the app. */
+  default void reportInvalid(Address peer, InvalidRequest what) {}
 }
