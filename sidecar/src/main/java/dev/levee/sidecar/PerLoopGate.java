@@ -1,16 +1,16 @@
 package dev.levee.sidecar;
 
+import dev.levee.core.classify.InvalidRequest;
 import dev.levee.core.event.Event;
 import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import dev.levee.core.limit.LimitStore;
+import dev.levee.core.net.Address;
 import dev.levee.core.verdict.Exchange;
 import dev.levee.core.verdict.Gate;
 import dev.levee.sidecar.proxy.VerdictSource;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
-import dev.levee.core.net.Address;
-import dev.levee.core.classify.InvalidRequest;
 
 /** One event loop's view of the gate in force. A request keeps the gate that it started with. */
 final class PerLoopGate implements VerdictSource {
@@ -40,8 +40,8 @@ final class PerLoopGate implements VerdictSource {
 
   @Override
   public void reportInvalid(Address peer, InvalidRequest what) {
- gate().reportInvalid(peer, what);
-}
+    gate().reportInvalid(peer, what);
+  }
 
   private Gate gate() {
     Gate current = inForce.get();

@@ -8,15 +8,22 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.levee.cli.accesslog.CustomFormat;
 import dev.levee.cli.accesslog.LogEntry;
 import dev.levee.cli.accesslog.LogFormats;
+import dev.levee.core.classify.PathClassifier;
+import dev.levee.core.classify.PathMask;
+import dev.levee.core.classify.Redirect;
+import dev.levee.core.classify.Signatures;
 import dev.levee.core.client.JwtVerifier;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.EventFormat;
+import dev.levee.core.http.BasicCredentials;
 import dev.levee.core.http.Reply;
 import dev.levee.core.http.Request;
 import dev.levee.core.http.RequestTarget;
+import dev.levee.core.http.Response;
+import dev.levee.core.login.LoginRequest;
 import dev.levee.core.match.Inspection;
 import dev.levee.core.net.Address;
 import dev.levee.core.net.AddressList;
@@ -35,13 +42,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.stream.Stream;
-import dev.levee.core.http.BasicCredentials;
-import dev.levee.core.login.LoginRequest;
-import dev.levee.core.classify.PathClassifier;
-import dev.levee.core.classify.PathMask;
-import dev.levee.core.classify.Redirect;
-import dev.levee.core.http.Response;
-import dev.levee.core.classify.Signatures;
 
 /** The parsers that we wrote, each with what must hold for any input. bench/fuzz drives them. */
 public enum Parser {
@@ -104,13 +104,17 @@ public enum Parser {
     }
   },
 
-  /** Target, header and body, one a line: any login can be read, and masking twice changes nothing. */
+  /**
+   * Target, header and body, one a line: any login can be read, and masking twice changes nothing.
+   */
   LOGIN {
     @Override
     void feed(byte[] input) {
       String[] lines = (new String(input, ISO_8859_1) + "\n\n").split("\n", 3);
       RequestTarget target = RequestTarget.parse(lines[0]);
-      LoginRequest login = LoginRequest.of(new Head(lines[0], lines[1]), target, lines[2].strip().getBytes(ISO_8859_1));
+      LoginRequest login =
+          LoginRequest.of(
+              new Head(lines[0], lines[1]), target, lines[2].strip().getBytes(ISO_8859_1));
       assertThat(login.calls()).isPositive();
       BasicCredentials.of("Basic " + lines[1]);
       Redirect redirect = Redirect.of(Response.of(302, Map.of("location", lines[1])), target);

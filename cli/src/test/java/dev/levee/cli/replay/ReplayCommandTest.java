@@ -317,7 +317,8 @@ class ReplayCommandTest {
             file("tiers: [{ name: xmlrpc, match: POST /xmlrpc.php, limits: [5/1m per ip] }]"));
     assertThat(run.out())
         .containsPattern("Limited: [0-9,]+ requests of 7 clients")
-        .contains("wordpress_guessing").doesNotContain("login_flood");
+        .contains("wordpress_guessing")
+        .doesNotContain("login_flood");
     assertThat(run.out().lines().filter(line -> line.endsWith(" for 10m  hammering"))).hasSize(4);
   }
 }

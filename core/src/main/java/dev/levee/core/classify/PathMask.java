@@ -1,5 +1,9 @@
 package dev.levee.core.classify;
 
+import dev.levee.core.http.PercentDecoder;
+import dev.levee.core.http.RequestTarget;
+import java.util.HashMap;
+import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -28,15 +32,10 @@ public final class PathMask {
    * Replaces each such segment by {@code :token} or {@code :email}. Masking twice changes nothing.
    */
   public static String mask(String path) {
-    return mask(path, Map.of());
+    return maskSegments(path, Map.of());
   }
 
-  /**
-   * The same, and hides the values of a tier's path parameters too.
-   *
-   * @param parameters each parameter's name, by its value
-   */
-  public static String mask(String path, Map<String, String> parameters) {
+  private static String maskSegments(String path, Map<String, String> parameters) {
     String[] segments = path.substring(0, Math.min(path.length(), MAX_LENGTH)).split("/", -1);
     boolean inTokenFolder = false;
     for (int i = 0; i < segments.length; i++) {
@@ -55,6 +54,32 @@ public final class PathMask {
               && TOKEN_FOLDER.matcher(segment).matches();
     }
     return String.join("/", segments);
+  }
+
+  /**
+   * Masks a request's path, and also finds the tokens that only their capitals give away.
+   *
+   * @param parameters each parameter's name, by its value
+   */
+  public static String mask(RequestTarget target, Map<String, String> parameters) {
+    Map<String, String> hidden = new HashMap<>(parameters);
+    for (String segment : PercentDecoder.decode(target.rawPath()).split("[/;]", MAX_LENGTH)) {
+      if (hasRandomCase(segment)) {
+        hidden.putIfAbsent(segment.toLowerCase(Locale.ROOT), "token");
+      }
+    }
+    return maskSegments(target.path(), hidden);
+  }
+
+  /** In words, capitals are a small share, or all of the letters. */
+  private static boolean hasRandomCase(String segment) {
+    long capitals = segment.chars().filter(c -> c >= 'A' && c <= 'Z').count();
+    long small = segment.chars().filter(c -> c >= 'a' && c <= 'z').count();
+    return segment.length() >= 10
+        && small > 0
+        && capitals >= 3
+        && capitals * 7 >= segment.length()
+        && !isToken(segment.toLowerCase(Locale.ROOT));
   }
 
   static boolean isSecret(String segment) {

@@ -42,7 +42,8 @@ public final class RequestTraits {
   private final PathClassifier paths;
   private final TextCache<UserAgent> agents;
   private final TextCache<Boolean> exploitTexts = new TextCache<>(this::holdsExploit);
-  private final TextCache<String> masks = new TextCache<>(PathMask::mask);
+  private final TextCache<String> masks =
+      new TextCache<>(path -> PathMask.mask(RequestTarget.parse(path), Map.of()));
   private final RecentCounts signedIn = new RecentCounts(15, Units.DAY);
   private final RecentCounts refusals = new RecentCounts(14, Units.MINUTE);
   private final UntrustedProxies proxies = new UntrustedProxies();
@@ -58,8 +59,8 @@ public final class RequestTraits {
   }
 
   /** The path as {@link PathMask} shows it. A flood repeats its paths, so the result is kept. */
-  public String masked(String path, Map<String, String> parameters) {
-    return parameters.isEmpty() ? masks.get(path) : PathMask.mask(path, parameters);
+  public String masked(RequestTarget target, Map<String, String> parameters) {
+    return parameters.isEmpty() ? masks.get(target.rawPath()) : PathMask.mask(target, parameters);
   }
 
   /** What tells of the sender: its browser, its credentials, a proxy in between. */

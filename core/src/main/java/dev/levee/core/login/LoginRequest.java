@@ -146,11 +146,7 @@ public record LoginRequest(
 
   private static List<String> valuesOf(List<Field> fields, Pattern names) {
     return fields.stream()
-        .filter(
-            field ->
-                !field.value().isEmpty()
-                   
-                    && names.matcher(field.name()).matches())
+        .filter(field -> !field.value().isEmpty() && names.matcher(field.name()).matches())
         .map(Field::value)
         .distinct()
         .toList();

@@ -31,7 +31,11 @@ final class SubmittedFields {
    */
   record Field(String name, String value) {
     Field {
-      name = name.substring(Math.max(0, name.length() - MAX_NAME)).toLowerCase(Locale.ROOT).replace("[]", "").replace("]", "");
+      name =
+          name.substring(Math.max(0, name.length() - MAX_NAME))
+              .toLowerCase(Locale.ROOT)
+              .replace("[]", "")
+              .replace("]", "");
       name =
           name.substring(
                   Math.max(
@@ -81,7 +85,9 @@ final class SubmittedFields {
   private static @Nullable List<Field> ofJson(byte[] body) {
     List<Field> fields = new ArrayList<>();
     try (JsonParser parser = JSON.createParser(body)) {
-      for (JsonToken token = parser.nextToken(); token != null && fields.size() <= MAX_FIELDS; token = parser.nextToken()) {
+      for (JsonToken token = parser.nextToken();
+          token != null && fields.size() <= MAX_FIELDS;
+          token = parser.nextToken()) {
         if (token.isScalarValue()) {
           fields.add(new Field(requireNonNullElse(parser.currentName(), ""), parser.getText()));
         }

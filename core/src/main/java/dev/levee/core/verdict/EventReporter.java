@@ -28,7 +28,7 @@ final class EventReporter {
       traits.add(Trait.PASS_HOLDER);
     }
     String path = attributes.target().path();
-    String shown = cut(reader.masked(path, parameters(context)), MAX_PATH);
+    String shown = cut(reader.masked(attributes.target(), parameters(context)), MAX_PATH);
     Client client = attributes.client();
     RequestSummary request =
         new RequestSummary(

@@ -1,13 +1,16 @@
 package dev.levee.core.classify;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.levee.core.http.RequestTarget;
 import java.util.Base64;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.util.Locale;
-import org.junit.jupiter.params.ParameterizedTest;
+import java.util.HexFormat;
+import java.util.Map;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
 
 class PathMaskTest {
   @ParameterizedTest
@@ -29,7 +32,18 @@ class PathMaskTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"/", "/.git/config", "/api/v2/orders/90001", "/2024/05/a-title-in-many-words", "/img/logo@2x.png", "/@scope/tool", "/wp-includes/wlwmanifest.xml", "/reset/form", "/j_spring_security_check"})
+  @ValueSource(
+      strings = {
+        "/",
+        "/.git/config",
+        "/api/v2/orders/90001",
+        "/2024/05/a-title-in-many-words",
+        "/img/logo@2x.png",
+        "/@scope/tool",
+        "/wp-includes/wlwmanifest.xml",
+        "/reset/form",
+        "/j_spring_security_check"
+      })
   void leavesOrdinaryPathsAlone(String path) {
     assertThat(PathMask.mask(path)).isEqualTo(path);
   }
@@ -41,8 +55,12 @@ class PathMaskTest {
     for (int n = 0; n < 2000; n++) {
       byte[] bytes = new byte[16];
       random.nextBytes(bytes);
-      String token = n % 2 == 0 ? java.util.HexFormat.of().formatHex(bytes) : Base64.getUrlEncoder().withoutPadding().encodeToString(bytes).toLowerCase(Locale.ROOT);
-      shown += PathMask.mask("/x/" + token).equals("/x/:token") ? 0 : 1;
+      String token =
+          n % 2 == 0
+              ? HexFormat.of().formatHex(bytes)
+              : Base64.getUrlEncoder().withoutPadding().encodeToString(bytes);
+      shown +=
+          PathMask.mask(RequestTarget.parse("/x/" + token), Map.of()).equals("/x/:token") ? 0 : 1;
     }
     assertThat(shown).isZero();
   }

@@ -1,16 +1,17 @@
 package dev.levee.core.login;
 
-import java.util.ArrayList;
-import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
-import java.util.zip.GZIPOutputStream;
-import java.io.IOException;
-import java.util.List;
-import java.util.Map;
-import dev.levee.core.http.Response;
-import org.junit.jupiter.api.Test;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.levee.core.http.Response;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.zip.GZIPOutputStream;
+import org.junit.jupiter.api.Test;
 
 class BodyStartTest {
   private final List<String> texts = new ArrayList<>();
@@ -21,7 +22,8 @@ class BodyStartTest {
     try (GZIPOutputStream out = new GZIPOutputStream(packed)) {
       out.write(("Wrong password" + " and more".repeat(500)).getBytes(UTF_8));
     }
-    BodyStart start = new BodyStart(Response.of(200, Map.of("content-encoding", "gzip")), texts::add);
+    BodyStart start =
+        new BodyStart(Response.of(200, Map.of("content-encoding", "gzip")), texts::add);
     for (int at = 0; at < packed.size() - 9; at++) {
       start.data(ByteBuffer.wrap(packed.toByteArray(), at, 1));
     }

@@ -2,6 +2,7 @@ package dev.levee.sidecar.proxy;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.levee.core.classify.InvalidRequest;
 import dev.levee.core.config.ProxyConfig;
 import dev.levee.core.http.RefusalCode;
 import io.netty.channel.Channel;
@@ -14,7 +15,6 @@ import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.util.ReferenceCountUtil;
 import java.util.ArrayDeque;
 import org.jspecify.annotations.Nullable;
-import dev.levee.core.classify.InvalidRequest;
 
 /**
  * A client's HTTP/1 connection, or one of its HTTP/2 streams. It serves one request at a time, and
@@ -165,7 +165,10 @@ final class DownstreamConnection extends ProxyConnection implements ProxyVerticl
         state == State.DISCARDING || (exchange != null && exchange.response().hasBegun());
     dropExchange();
     loop().observer().rejected(peer.address(), rejection.status(), rejection.reason());
-    InvalidRequest invalid = rejection == Rejection.CONNECT ? InvalidRequest.CONNECT : rejection == Rejection.MALFORMED && http1 != null ? http1.otherProtocol() : null;
+    InvalidRequest invalid =
+        rejection == Rejection.CONNECT
+            ? InvalidRequest.CONNECT
+            : rejection == Rejection.MALFORMED && http1 != null ? http1.otherProtocol() : null;
     if (invalid != null) {
       loop().judge().reportInvalid(peer.address(), invalid);
     }

@@ -1,5 +1,6 @@
 package dev.levee.sidecar.proxy;
 
+import dev.levee.core.classify.InvalidRequest;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
@@ -10,7 +11,6 @@ import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.handler.codec.http.TooLongHttpHeaderException;
 import io.netty.util.AsciiString;
 import java.util.List;
-import dev.levee.core.classify.InvalidRequest;
 import org.jspecify.annotations.Nullable;
 
 /** Netty's request parser, strict about framing, which also tells where in a request it stands. */
@@ -47,7 +47,9 @@ final class RequestDecoder extends HttpRequestDecoder {
 
   /** What the peer speaks in place of HTTP; null if it has sent a request line. */
   @Nullable InvalidRequest otherProtocol() {
-    return spokeHttp ? null : firstByte == TLS_RECORD ? InvalidRequest.TLS_HANDSHAKE : InvalidRequest.NOT_HTTP;
+    return spokeHttp
+        ? null
+        : firstByte == TLS_RECORD ? InvalidRequest.TLS_HANDSHAKE : InvalidRequest.NOT_HTTP;
   }
 
   @Override
@@ -63,8 +65,8 @@ final class RequestDecoder extends HttpRequestDecoder {
     }
     inHead = !inBody;
     if (firstByte < 0 && bytes.isReadable()) {
- firstByte = bytes.getUnsignedByte(bytes.readerIndex());
-}
+      firstByte = bytes.getUnsignedByte(bytes.readerIndex());
+    }
     super.decode(ctx, bytes, out);
     for (int i = 0; i < out.size(); i++) {
       if (out.get(i) instanceof DefaultHttpRequest head) {

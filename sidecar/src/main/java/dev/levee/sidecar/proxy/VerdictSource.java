@@ -1,10 +1,10 @@
 package dev.levee.sidecar.proxy;
 
+import dev.levee.core.classify.InvalidRequest;
 import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
-import dev.levee.core.verdict.Exchange;
 import dev.levee.core.net.Address;
-import dev.levee.core.classify.InvalidRequest;
+import dev.levee.core.verdict.Exchange;
 
 /**
  * Decides for one event loop, and is only called on it. A reload may change the rules behind it.
