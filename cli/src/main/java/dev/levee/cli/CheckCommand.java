@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.rule.Rules;
+import dev.levee.runtime.GeoFiles;
 import dev.levee.runtime.LogSanitizer;
 import java.nio.file.Path;
 import java.util.List;
@@ -43,13 +44,26 @@ final class CheckCommand implements Callable<Integer> {
       loaded
           .findings()
           .forEach(finding -> command.getErr().println(LogSanitizer.text(finding.toString())));
-      if (loaded.config() == null || (strict && !loaded.findings().isEmpty())) {
+      if (loaded.config() == null
+          || !hasPlaces(file, loaded.config(), command)
+          || (strict && !loaded.findings().isEmpty())) {
         status = 2;
       } else {
         command.getOut().println(file + " is valid: " + summary(loaded.config()));
       }
     }
     return status;
+  }
+
+  /** A missing database is only a warning, since configs are often checked on other machines. */
+  private boolean hasPlaces(Path file, Config config, CommandLine command) {
+    boolean usable = true;
+    for (GeoFiles.Problem problem : GeoFiles.load(config.rules().clients().geo())) {
+      String kind = problem.absent() ? ": warning: " : ": ";
+      command.getErr().println(LogSanitizer.text(file + kind + problem.message()));
+      usable &= problem.absent() && !strict;
+    }
+    return usable;
   }
 
   private static String summary(Config config) {

@@ -5,6 +5,7 @@ import dev.levee.core.geo.Place;
 import io.micrometer.core.instrument.Gauge;
 import io.vertx.core.Vertx;
 import java.io.IOException;
+import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -63,9 +64,11 @@ public final class GeoFiles implements AutoCloseable {
     return problems(lookup, read);
   }
 
-  /** As {@link #load}, and fails if the rules would not work. */
-  public static void require(GeoLookup lookup) {
-    failIfNeeded(lookup, load(lookup));
+  /** As {@link #load}. Fails if the rules would not work, and warns of lesser problems. */
+  public static void require(GeoLookup lookup, PrintWriter err) {
+    List<Problem> problems = load(lookup);
+    failIfNeeded(lookup, problems);
+    problems.forEach(problem -> err.println("levee: " + LogSanitizer.text(problem.message())));
   }
 
   /**
@@ -80,6 +83,7 @@ public final class GeoFiles implements AutoCloseable {
     List<Source> wanted =
         next.files().stream().map(path -> known.computeIfAbsent(path, Source::new)).toList();
     List<Source> changed = wanted.stream().filter(Source::readIfChanged).toList();
+    // The lookup in force stays if this fails, and shares the sources that were just read.
     lookup.update(databases(sources));
     if (enforcing) {
       failIfNeeded(next, problems(next, wanted));

@@ -129,9 +129,12 @@ public final class MaxMindFile implements GeoDatabase {
     try {
       file = new MaxMindFile(path);
     } catch (InvalidDatabaseException | InvalidNetworkException | RuntimeException e) {
-      throw new IOException(
-          "it is not a whole database in MaxMind's format; unpack it if it is an archive, or download it again",
-          e);
+      // Not as the cause, which messages would show in place of this advice.
+      IOException damaged =
+          new IOException(
+              "it is not a whole database in MaxMind's format; unpack it if it is an archive, or download it again");
+      damaged.addSuppressed(e);
+      throw damaged;
     }
     if (file.parts.isEmpty()) {
       throw new IOException("it has neither countries nor network numbers; use another database");

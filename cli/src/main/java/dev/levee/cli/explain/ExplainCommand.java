@@ -11,6 +11,7 @@ import dev.levee.core.http.Request;
 import dev.levee.core.verdict.RequestExplanation;
 import dev.levee.runtime.AddressFeeds;
 import dev.levee.runtime.ConfigFile;
+import dev.levee.runtime.GeoFiles;
 import dev.levee.runtime.Logs;
 import dev.levee.runtime.Metrics;
 import dev.levee.sidecar.token.TokenVerifier;
@@ -72,6 +73,7 @@ public final class ExplainCommand implements Runnable {
   public void run() {
     CommandLine command = requireNonNull(spec).commandLine();
     Config config = ConfigFile.at(file).load(command.getErr());
+    GeoFiles.require(config.rules().clients().geo(), command.getErr());
     TypedRequest request = TypedRequest.of(method, url, ip, headers);
     JwtConfig jwt = config.rules().clients().jwt();
     boolean hasToken =

@@ -3,6 +3,9 @@ package dev.levee.cli.explain;
 import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.client.Client;
+import dev.levee.core.geo.Place;
+import dev.levee.core.net.Address;
+import dev.levee.core.net.AddressSet;
 import dev.levee.core.rule.Filter;
 import dev.levee.core.rule.Limit;
 import dev.levee.core.rule.Rules;
@@ -30,6 +33,9 @@ record ExplanationPrinter(Rules rules, RequestExplanation explanation, boolean h
   void print(PrintWriter out) {
     print(out, "Path", List.of(String.join(", or ", explanation.path())));
     print(out, "Client", client());
+    if (!rules.clients().geo().files().isEmpty()) {
+      print(out, "Place", List.of(place()));
+    }
     print(out, "Tier", explanation.tiers().stream().map(ExplanationPrinter::tier).toList());
     if (explanation.verdict().outcome() != Outcome.EXEMPT) {
       print(
@@ -70,6 +76,15 @@ record ExplanationPrinter(Rules rules, RequestExplanation explanation, boolean h
           "it has no valid token: check the signature, the expiry, the issuer and the audience");
     }
     return lines;
+  }
+
+  private String place() {
+    Address address = explanation.client().address();
+    Place place = rules.clients().geo().find(address);
+    if (!place.equals(Place.UNKNOWN)) {
+      return place.toString();
+    }
+    return AddressSet.INTERNAL.contains(address) ? "private" : "unknown";
   }
 
   private static String tier(Tier tier) {

@@ -7,12 +7,14 @@ import dev.levee.cli.accesslog.LogEntry;
 import dev.levee.cli.accesslog.LogFormats;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
+import dev.levee.core.geo.GeoLookup;
 import dev.levee.core.net.AddressList;
 import dev.levee.runtime.Commands;
 import dev.levee.runtime.ConfigFile;
 import dev.levee.runtime.Failure;
 import dev.levee.runtime.Fetcher;
 import dev.levee.runtime.Futures;
+import dev.levee.runtime.GeoFiles;
 import dev.levee.runtime.LogSanitizer;
 import io.vertx.core.Vertx;
 import java.io.IOException;
@@ -92,6 +94,8 @@ public final class ReplayCommand implements Callable<Integer> {
             ? ConfigReader.parse("service: default")
             : ConfigFile.at(configFile).load(err);
     loadAddressLists(config.rules().addressLists());
+    GeoLookup places = config.rules().clients().geo();
+    GeoFiles.require(places, err);
 
     Summary summary = replay(config, formats, new Progress(err));
     if (summary.lines > 0 && summary.skipped == summary.lines) {
@@ -103,9 +107,9 @@ public final class ReplayCommand implements Callable<Integer> {
               + summary.firstSkipped());
     }
     if (json) {
-      new Report(summary, out).printJson();
+      new Report(summary, places, out).printJson();
     } else {
-      new Report(summary, out).printText(top, !config.rules().limits().isEmpty());
+      new Report(summary, places, out).printText(top, !config.rules().limits().isEmpty());
     }
     out.flush();
     summary.notes().forEach(note -> err.println("levee: " + LogSanitizer.text(note)));

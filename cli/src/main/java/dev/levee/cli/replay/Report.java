@@ -6,6 +6,7 @@ import com.fasterxml.jackson.core.json.JsonWriteFeature;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
+import dev.levee.core.geo.GeoLookup;
 import dev.levee.core.units.Units;
 import dev.levee.runtime.LogSanitizer;
 import java.io.IOException;
@@ -22,9 +23,11 @@ final class Report {
       DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm:ss", Locale.ROOT).withZone(ZoneOffset.UTC);
 
   private final Summary summary;
+  private final GeoLookup places;
   private final PrintWriter out;
 
-  Report(Summary summary, PrintWriter out) {
+  Report(Summary summary, GeoLookup places, PrintWriter out) {
+    this.places = places;
     this.summary = summary;
     this.out = out;
   }
@@ -50,7 +53,7 @@ final class Report {
     for (AttackRecord.Attack attack : summary.attacks()) {
       json.writeStartObject();
       json.writeStringField("time", Instant.ofEpochMilli(attack.timeMillis()).toString());
-      AttackFormat.writeData(json, attack);
+      AttackFormat.writeData(json, attack.at(places.find(attack.target())));
       json.writeEndObject();
     }
     json.writeEndArray();
@@ -105,7 +108,7 @@ final class Report {
     Decision decision = attack.decision();
     String action =
         decision.action() == Decision.Action.BLOCK
-            ? "block " + decision.target()
+            ? "block " + located(decision.target())
             : "tighten the tier "
                 + decision.target()
                 + " to "
@@ -132,7 +135,8 @@ final class Report {
     }
     List<RefusalCounts.Row> all = refusals.mostFirst();
     List<RefusalCounts.Row> shown = all.subList(0, Math.min(top, all.size()));
-    int width = Math.max(6, shown.stream().mapToInt(row -> row.client.length()).max().orElse(0));
+    int width =
+        Math.max(6, shown.stream().mapToInt(row -> located(row.client).length()).max().orElse(0));
     String format = "  %-" + width + "s  %9s  %s";
     out.println();
     out.println(
@@ -148,13 +152,17 @@ final class Report {
           LogSanitizer.text(
               String.format(
                   format,
-                  row.client,
+                  located(row.client),
                   String.format(Locale.ROOT, "%,d", row.requests),
                   String.join(", ", row.rules))));
     }
     if (shown.size() < all.size()) {
       out.println("  and " + (all.size() - shown.size()) + " more; list them with --top");
     }
+  }
+
+  private String located(String client) {
+    return places.find(client).after(client);
   }
 
   private static String time(long millis) {

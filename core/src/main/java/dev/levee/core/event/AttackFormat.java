@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.levee.core.decision.Decision;
+import dev.levee.core.geo.Place;
 import dev.levee.core.net.AddressRange;
 import java.io.IOException;
 import java.util.LinkedHashMap;
@@ -56,6 +57,9 @@ public final class AttackFormat {
       json.writeStringField("reason", lift.reason());
     }
     if (record instanceof AttackRecord.Attack attack) {
+      for (Map.Entry<String, Object> member : attack.place().members().entrySet()) {
+        json.writeObjectField(member.getKey(), member.getValue());
+      }
       json.writeObjectFieldStart("evidence");
       for (Map.Entry<String, Object> entry : attack.evidence().entrySet()) {
         json.writeFieldName(entry.getKey());
@@ -97,7 +101,12 @@ public final class AttackFormat {
     return switch (envelope.text("type")) {
       case DETECTED ->
           new AttackRecord.Attack(
-              id, service, readDecision(data, timeMillis), data.flag("enforced"), evidence(data));
+              id,
+              service,
+              readDecision(data, timeMillis),
+              data.flag("enforced"),
+              evidence(data),
+              Place.from(data.values()));
       case MANUAL -> new AttackRecord.Manual(id, service, readDecision(data, timeMillis));
       case LIFTED ->
           new AttackRecord.Lift(

@@ -3,6 +3,7 @@ package dev.levee.core.event;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.levee.core.decision.Decision;
+import dev.levee.core.geo.Place;
 import java.util.Map;
 import java.util.UUID;
 
@@ -47,10 +48,29 @@ public sealed interface AttackRecord {
    *
    * @param decision its reason is the evidence in plain words
    * @param evidence the same as data: numbers, texts and lists of texts
+   * @param place where the target was at the time
    */
   record Attack(
-      String id, String service, Decision decision, boolean enforced, Map<String, Object> evidence)
+      String id,
+      String service,
+      Decision decision,
+      boolean enforced,
+      Map<String, Object> evidence,
+      Place place)
       implements Decided {
+    public Attack(
+        String id,
+        String service,
+        Decision decision,
+        boolean enforced,
+        Map<String, Object> evidence) {
+      this(id, service, decision, enforced, evidence, Place.UNKNOWN);
+    }
+
+    public Attack at(Place found) {
+      return new Attack(id, service, decision, enforced, evidence, found);
+    }
+
     /** The id follows from the decision, so finding an attack again gives the same record. */
     public static Attack of(
         String service, Decision decision, boolean enforced, Map<String, Object> evidence) {

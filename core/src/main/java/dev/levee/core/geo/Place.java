@@ -57,6 +57,11 @@ public record Place(@Nullable String country, @Nullable Long asn, @Nullable Stri
         members.get("as_name") instanceof String name ? name : null);
   }
 
+  /** The client, and this place in brackets if anything is known of it. */
+  public String after(String client) {
+    return equals(UNKNOWN) ? client : client + " (" + this + ")";
+  }
+
   /** Such as {@code SE AS29518 Bredband2 AB}; empty if nothing is known. */
   @Override
   public String toString() {
