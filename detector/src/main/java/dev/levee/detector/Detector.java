@@ -28,6 +28,7 @@ import dev.levee.runtime.Probes;
 import dev.levee.runtime.ShutdownStack;
 import dev.levee.runtime.VertxSetup;
 import dev.levee.store.SharedStore;
+import dev.levee.store.pod.HeartbeatRequest;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
@@ -108,12 +109,22 @@ public final class Detector implements AutoCloseable {
     pipeline =
         kafka == null
             ? null
-            : parts.start(() -> new Pipeline(first, kafka, enforcer, refusals, registry, clock));
+            : parts.start(
+                () ->
+                    new Pipeline(first, kafka, enforcer, refusals, store.pods(), registry, clock));
     journal =
         kafka == null
             ? null
             : parts.start(
                 () -> new KeyJournal(kafka, first.service(), store.keys(), secret, registry));
+    parts.start(
+        () ->
+            new DetectorHeartbeat(
+                vertx,
+                store.pods(),
+                address.port(),
+                () -> config.digest(),
+                this::heartbeatRequest));
     ManualDecisions interventions =
         new ManualDecisions(
             first.service(), store.decisions(), enforcer, this::record, registry, clock);
@@ -236,6 +247,10 @@ public final class Detector implements AutoCloseable {
       parts.close();
       LOG.info("stopped");
     }
+  }
+
+  private HeartbeatRequest heartbeatRequest() {
+    return pipeline == null ? HeartbeatRequest.NONE : pipeline.heartbeatRequest();
   }
 
   private Future<Boolean> record(AttackRecord record) {

@@ -15,10 +15,12 @@ import dev.levee.runtime.Metrics;
 import dev.levee.runtime.Probes;
 import dev.levee.runtime.ShutdownStack;
 import dev.levee.runtime.VertxSetup;
+import dev.levee.sidecar.heartbeat.SidecarHeartbeat;
 import dev.levee.sidecar.observe.Observer;
 import dev.levee.sidecar.publish.EventCounts;
 import dev.levee.sidecar.publish.Publisher;
 import dev.levee.sidecar.token.CurrentTokens;
+import dev.levee.store.SharedStore;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
@@ -61,10 +63,12 @@ public final class Sidecar implements AutoCloseable {
   private final CurrentTokens tokens;
   private final TrafficPort traffic;
   private volatile Gate gate;
+  private volatile String digest;
   private volatile boolean ready;
 
   private Sidecar(ShutdownStack parts, Config config, @Nullable ConfigFile file) {
     this.parts = parts;
+    digest = config.digest();
     CompletableFuture<Metrics> loading =
         CompletableFuture.supplyAsync(() -> new Metrics(config.service(), "sidecar"));
     Vertx vertx =
@@ -105,6 +109,7 @@ public final class Sidecar implements AutoCloseable {
                     () -> new PerLoopGate(() -> gate, storage.forThisLoop(), this::report),
                     observer));
     storage.settle();
+    SidecarHeartbeat.export(registry, startHeartbeat(vertx, config.service()));
     parts.start(() -> ConfigWatch.start(vertx, file, config, metrics, NEED_RESTART, this::reload));
     vertx.setPeriodic(1000, second -> storage.addTraffic(observer.tick()));
     ready = true;
@@ -168,10 +173,20 @@ public final class Sidecar implements AutoCloseable {
     }
   }
 
+  private @Nullable SidecarHeartbeat startHeartbeat(Vertx vertx, String service) {
+    SharedStore store = storage.shared();
+    int port = traffic.address().port();
+    return store == null
+        ? null
+        : parts.start(
+            () -> new SidecarHeartbeat(vertx, store, publisher, service, port, () -> digest));
+  }
+
   private void reload(Config next) {
     TrafficPort.upstream(next);
     gate = gate(next);
     traffic.follow(next);
+    digest = next.digest();
   }
 
   /**

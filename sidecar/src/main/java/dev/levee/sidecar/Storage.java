@@ -60,6 +60,11 @@ final class Storage implements AutoCloseable {
         clock);
   }
 
+  /** Null without Redis. */
+  @Nullable SharedStore shared() {
+    return shared;
+  }
+
   LimitStore forThisLoop() {
     return shared == null ? local : shared.limits();
   }

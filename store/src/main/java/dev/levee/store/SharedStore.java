@@ -16,6 +16,7 @@ import dev.levee.store.connection.TimeSource;
 import dev.levee.store.connection.TopologyRefresher;
 import dev.levee.store.decision.SharedDecisions;
 import dev.levee.store.key.SharedKeys;
+import dev.levee.store.pod.PodRegistry;
 import dev.levee.store.usage.Fallback;
 import dev.levee.store.usage.RedisLimits;
 import io.netty.channel.EventLoop;
@@ -42,6 +43,7 @@ public final class SharedStore {
   private final SharedDecisions decisions;
   private final SharedKeys keys;
   private final TrafficCounts traffic;
+  private final PodRegistry pods;
   private final SharedSecret secret;
   private final Map<EventLoop, RedisLimits> limits = new ConcurrentHashMap<>();
 
@@ -65,6 +67,7 @@ public final class SharedStore {
     decisions = new SharedDecisions(control, context, memory.maxDecisions());
     keys = new SharedKeys(control, context);
     traffic = new TrafficCounts(control, context);
+    pods = new PodRegistry(control, context);
     secret = new SharedSecret(control, context);
     loop.later(this::tendForever);
   }
@@ -105,6 +108,10 @@ public final class SharedStore {
     return secret;
   }
 
+  public PodRegistry pods() {
+    return pods;
+  }
+
   public TrafficCounts traffic() {
     return traffic;
   }
@@ -138,6 +145,7 @@ public final class SharedStore {
   public Future<Void> close() {
     closed = true;
     List<Future<?>> last = new ArrayList<>(List.of(loop.submit(() -> decisions.tend().mapEmpty())));
+    last.add(loop.submit(() -> pods.leave().mapEmpty()));
     limits.values().forEach(each -> last.add(each.close()));
     return patiently(Future.join(last))
         .compose(ignored -> patiently(loop.submit(this::disconnect)));

@@ -1,9 +1,11 @@
 package dev.levee.cli.system;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.config.ConfigReader;
+import dev.levee.core.event.Heartbeat;
 import dev.levee.detector.Detector;
 import dev.levee.fixture.Caller;
 import dev.levee.fixture.LogCapture;
@@ -14,6 +16,7 @@ import dev.levee.fixture.Tools;
 import dev.levee.fixture.Wait;
 import dev.levee.runtime.ShutdownStack;
 import dev.levee.sidecar.Sidecar;
+import io.cloudevents.kafka.CloudEventDeserializer;
 import io.vertx.core.json.JsonObject;
 import io.vertx.ext.auth.PubSecKeyOptions;
 import io.vertx.ext.auth.jwt.JWTAuth;
@@ -149,6 +152,46 @@ class WholeLoopTest {
   }
 
   @Test
+  void theCloudEventsSdkReadsEveryRecordAndNoHeartbeatIsAmongTheAttacks() {
+    hammer("192.0.2.2");
+    Caller.of(detector.address().port())
+        .with("Authorization", "Bearer operator-s3cret-of-some-length")
+        .send("POST", "/api/v1/decisions", "{\"target\": \"192.0.2.3\"}")
+        .join();
+
+    Wait.untilAsserted(
+        () -> {
+          assertThat(cloudEventTypes("loop.events"))
+              .contains("levee.limit.reached.v1", Heartbeat.TYPE);
+          assertThat(cloudEventTypes("loop.attacks"))
+              .containsOnly("levee.attack.detected.v1", "levee.decision.made.v1");
+        });
+  }
+
+  @Test
+  void eachSidecarsHeartbeatComesBackAndIsNoEventToTheDetector() {
+    for (Sidecar sidecar : sidecars) {
+      Caller admin = Caller.of(sidecar.adminAddress().port());
+      double[] oldest = {0};
+      Wait.until(
+          "the age falls",
+          () -> {
+            double age = admin.metric("levee_heartbeat_age_seconds");
+            oldest[0] = Math.max(oldest[0], age);
+            return age < oldest[0];
+          });
+    }
+
+    assertThat(Caller.of(detector.address().port()).get("/metrics").body())
+        .containsPattern("levee_heartbeat_paused\\S+ 0.0")
+        .containsPattern("levee_detector_events_total\\S+malformed\\S+ 0.0")
+        .doesNotContainPattern("levee_detector_restarts_total\\S+ [1-9]");
+    assertThat(redis.call("HVALS", "levee:v1:{loop}:pods").toString())
+        .contains(
+            ":" + sidecars.get(0).address().port(), "detector", ConfigReader.parse(text).digest());
+  }
+
+  @Test
   void noSecretIsAtRestInRedisKafkaLogsOrMetrics() throws Exception {
     String token =
         JWTAuth.create(
@@ -214,6 +257,17 @@ class WholeLoopTest {
     attacker.status("/search");
     Wait.until("the block reaches another pod", () -> pod(1).from(address).status("/") == 403);
     return Duration.ofNanos(System.nanoTime() - crossedNanos);
+  }
+
+  private List<String> cloudEventTypes(String topic) {
+    try (CloudEventDeserializer sdk = new CloudEventDeserializer()) {
+      return kafka.records(topic).stream()
+          .map(
+              record ->
+                  sdk.deserialize(topic, record.headers(), record.value().getBytes(UTF_8))
+                      .getType())
+          .toList();
+    }
   }
 
   private Caller pod(int number) {

@@ -80,6 +80,11 @@ public final class Enforcer implements AutoCloseable {
     }
   }
 
+  /** Whether nothing waits for Redis, or something has just been written. */
+  public boolean keepsUp() {
+    return writer.keepsUp();
+  }
+
   /** Says that the topic's past has been read. */
   public void caughtUp() {
     caughtUp = true;

@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
 /**
@@ -20,6 +21,7 @@ import java.util.function.Supplier;
 final class RedisDecisionWriter implements AutoCloseable {
   private static final int MAX_WAITING = 10_000;
   private static final int PAGE = 200;
+  private static final long STUCK_NANOS = TimeUnit.SECONDS.toNanos(5);
 
   private final SharedDecisions shared;
   private final Supplier<List<AttackRecord.Lift>> lifts;
@@ -30,6 +32,7 @@ final class RedisDecisionWriter implements AutoCloseable {
   private final Deque<Supplier<Future<?>>> restoring = new ArrayDeque<>();
   private boolean restoreWanted;
   private int inFlight;
+  private volatile long wroteNanos = System.nanoTime();
 
   /** The two suppliers give what a restore writes. */
   RedisDecisionWriter(
@@ -63,6 +66,10 @@ final class RedisDecisionWriter implements AutoCloseable {
     notifyAll();
   }
 
+  boolean keepsUp() {
+    return pending() == 0 || System.nanoTime() - wroteNanos < STUCK_NANOS;
+  }
+
   private synchronized int pending() {
     return fresh.size() + restoring.size() + inFlight + (restoreWanted ? 1 : 0);
   }
@@ -74,6 +81,7 @@ final class RedisDecisionWriter implements AutoCloseable {
     }
     List<Supplier<Future<?>>> page = nextPage();
     await(Future.join(page.stream().<Future<?>>map(Supplier::get).toList()));
+    wroteNanos = System.nanoTime();
   }
 
   /** Tells whether a restore is to be planned. */

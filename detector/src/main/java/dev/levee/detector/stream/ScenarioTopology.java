@@ -4,6 +4,8 @@ import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.EventFormat;
+import dev.levee.core.event.Heartbeat;
+import dev.levee.core.units.Units;
 import dev.levee.detector.scenario.ClientStage;
 import dev.levee.detector.scenario.DetectionSettings;
 import dev.levee.detector.scenario.Evidence;
@@ -12,9 +14,11 @@ import dev.levee.detector.scenario.Signal;
 import dev.levee.detector.scenario.SignalFormat;
 import dev.levee.runtime.kafka.KafkaClients;
 import java.time.InstantSource;
+import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.apache.kafka.common.serialization.Serde;
 import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.streams.KeyValue;
@@ -36,6 +40,10 @@ import org.slf4j.LoggerFactory;
  * Events, by client, go to a lookout on each partition. Their signals, and the lifts on the attack
  * topic, meet on one partition, where the judge writes attacks.
  *
+ * <p>Heartbeats pass through both steps, and leave by a topic of their own. On the attack topic
+ * they would reach users' consumers, and be read again at every start for as long as it keeps
+ * records.
+ *
  * <p>Everything travels as bytes: a record that a deserializer throws on would stop the stream.
  */
 final class ScenarioTopology {
@@ -46,6 +54,18 @@ final class ScenarioTopology {
   private static final String SIGNALS = "signals-v1";
 
   private static final byte[] JUDGE_KEY = {0};
+
+  /** No attack has this key, since a target is printable text. */
+  private static final byte[] HEARTBEAT_KEY = {1};
+
+  /** Events from further ahead are skipped, so a heartbeat from there must not come back either. */
+  private static final long MAX_HEARTBEAT_AHEAD_MILLIS = Units.MINUTE;
+
+  /**
+   * An older one comes from a backlog, or from a clock so slow that its events count for nothing.
+   */
+  private static final long MAX_HEARTBEAT_AGE_MILLIS = 5 * Units.MINUTE;
+
   private static final Logger LOG = LoggerFactory.getLogger(ScenarioTopology.class);
 
   private final Supplier<DetectionSettings> policy;
@@ -58,7 +78,29 @@ final class ScenarioTopology {
     this.metrics = metrics;
   }
 
-  Topology build(KafkaConfig kafka) {
+  static String heartbeatTopic(KafkaConfig kafka, String service) {
+    return kafka.detectorId(service) + "-heartbeats-v1";
+  }
+
+  /** The one internal topic that has a partition for each of the event topic's. */
+  static String clientChangelog(KafkaConfig kafka, String service) {
+    return kafka.detectorId(service) + "-" + CLIENTS + "-changelog";
+  }
+
+  /** The topics that Kafka Streams creates. */
+  static List<String> internalTopics(KafkaConfig kafka, String service) {
+    return Stream.of(
+            CLIENTS + "-changelog",
+            GROUPS + "-changelog",
+            STANDINGS + "-changelog",
+            SIGNALS + "-repartition")
+        .map(name -> kafka.detectorId(service) + "-" + name)
+        .toList();
+  }
+
+  /** Heartbeats are dropped unless their topic exists, as a write to it would stop the stream. */
+  Topology build(KafkaConfig kafka, boolean hasHeartbeatTopic) {
+    String heartbeats = heartbeatTopic(kafka, policy.get().service());
     Serde<byte[]> bytes = Serdes.ByteArray();
     StreamsBuilder builder = new StreamsBuilder();
     for (String store : List.of(CLIENTS, GROUPS, STANDINGS)) {
@@ -72,8 +114,22 @@ final class ScenarioTopology {
         .merge(lifts)
         .repartition(Repartitioned.with(bytes, bytes).withName(SIGNALS).withNumberOfPartitions(1))
         .process(JudgeStep::new, Named.as("judge"), GROUPS, STANDINGS)
-        .to(kafka.attacksTopic(), Produced.with(bytes, bytes));
+        .filter((key, value) -> hasHeartbeatTopic || !isHeartbeat(key))
+        .to(
+            (key, value, context) -> isHeartbeat(key) ? heartbeats : kafka.attacksTopic(),
+            Produced.with(bytes, bytes));
     return builder.build();
+  }
+
+  private static boolean isHeartbeat(byte @Nullable [] key) {
+    return Arrays.equals(key, HEARTBEAT_KEY);
+  }
+
+  private boolean shouldReturn(Heartbeat heartbeat, long nowMillis) {
+    long ageMillis = nowMillis - heartbeat.timeMillis();
+    return heartbeat.service().equals(policy.get().service())
+        && ageMillis >= -MAX_HEARTBEAT_AHEAD_MILLIS
+        && ageMillis <= MAX_HEARTBEAT_AGE_MILLIS;
   }
 
   private List<KeyValue<byte[], byte[]>> liftIn(byte @Nullable [] record) {
@@ -107,6 +163,13 @@ final class ScenarioTopology {
       return record -> {
         long nowMillis = clock.millis();
         EventFormat.Received received = EventFormat.decode(record.value());
+        Heartbeat heartbeat = received == null ? Heartbeat.decode(record.value()) : null;
+        if (heartbeat != null) {
+          if (shouldReturn(heartbeat, nowMillis)) {
+            context.forward(record.withKey(HEARTBEAT_KEY));
+          }
+          return;
+        }
         ClientStage.ReadResult fate =
             lookout.read(
                 policy.get(),
@@ -146,6 +209,10 @@ final class ScenarioTopology {
           new ServiceStage(
               new StoredState(context, GROUPS, clock), new StoredState(context, STANDINGS, clock));
       return record -> {
+        if (isHeartbeat(record.key())) {
+          context.forward(record);
+          return;
+        }
         Signal signal = SignalFormat.decode(record.value());
         if (signal != null) {
           judge.accept(

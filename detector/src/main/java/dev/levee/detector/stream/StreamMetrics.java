@@ -25,6 +25,14 @@ final class StreamMetrics {
   /** With no event for this long, the last one's age no longer says how far behind we are. */
   private static final long IDLE_MILLIS = 10 * Units.SECOND;
 
+  /** Why the topology was started again. */
+  enum Restart {
+    FAILURE,
+    STALL,
+    TOPICS_LOST,
+    TOPICS_CHANGED
+  }
+
   private final MeterRegistry registry;
   private final String service;
   private final Map<ClientStage.ReadResult, AtomicLong> events =
@@ -43,6 +51,9 @@ final class StreamMetrics {
           .description("Records read from the event topic")
           .tags("service", service, "outcome", label(fate))
           .register(registry);
+    }
+    for (Restart reason : Restart.values()) {
+      restarts(reason);
     }
     capped =
         Counter.builder("levee.blocks.capped")
@@ -81,6 +92,17 @@ final class StreamMetrics {
     if (attack.evidence().containsKey(Evidence.CAPPED)) {
       capped.increment();
     }
+  }
+
+  void restarted(Restart reason) {
+    restarts(reason).increment();
+  }
+
+  private Counter restarts(Restart reason) {
+    return Counter.builder("levee.detector.restarts")
+        .description("Times that this instance started its scenarios again")
+        .tags("service", service, "reason", label(reason))
+        .register(registry);
   }
 
   private Counter attacks(String scenario, Decision.Action action) {

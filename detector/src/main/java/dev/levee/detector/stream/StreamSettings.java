@@ -8,9 +8,10 @@ import java.util.Map;
 final class StreamSettings {
   private StreamSettings() {}
 
-  static Map<String, String> of(KafkaConfig kafka, String service) {
+  static Map<String, String> of(KafkaConfig kafka, String service, int replicas) {
     Map<String, String> own = new HashMap<>();
     own.put("application.id", kafka.detectorId(service));
+    own.put("replication.factor", Integer.toString(replicas));
     // Counts, offsets and attacks commit together. At least once, a takeover would count some
     // events twice, and could block a client that never reached a threshold.
     own.put("processing.guarantee", "exactly_once_v2");

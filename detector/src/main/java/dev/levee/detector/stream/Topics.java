@@ -3,74 +3,168 @@ package dev.levee.detector.stream;
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.units.Units;
 import dev.levee.runtime.kafka.KafkaClients;
-import java.time.Duration;
+import dev.levee.runtime.kafka.TopicSpec;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.ExecutionException;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.admin.NewTopic;
-import org.apache.kafka.common.errors.TopicExistsException;
+import org.apache.kafka.clients.admin.NewPartitions;
+import org.apache.kafka.clients.admin.TopicDescription;
+import org.apache.kafka.common.errors.AuthorizationException;
+import org.apache.kafka.common.errors.InvalidPartitionsException;
+import org.apache.kafka.common.errors.RetriableException;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
-/** Makes sure of the two topics. */
-final class Topics implements AutoCloseable {
-  private static final long EVENT_RETENTION_MILLIS = Units.DAY;
-
-  /** Decisions come back from this topic if Redis loses them. */
-  private static final long ATTACK_RETENTION_MILLIS = 90 * Units.DAY;
+/** Creates and grows the topics that the topology needs. For one thread. */
+final class Topics {
+  private static final Logger LOG = LoggerFactory.getLogger(Topics.class);
 
   private final KafkaConfig kafka;
-  private final Admin admin;
+  private final TopicSpec heartbeats;
+  private final String clientCounts;
+  private final List<String> all = new ArrayList<>();
+  private final List<String> problems = new ArrayList<>();
+  private boolean heartbeatsDenied;
 
-  /** Throws if no broker's name resolves. */
-  Topics(KafkaConfig kafka) {
+  Topics(KafkaConfig kafka, String service) {
     this.kafka = kafka;
-    this.admin = KafkaClients.admin(kafka);
+    String hour = Long.toString(Units.HOUR);
+    heartbeats =
+        new TopicSpec(
+            ScenarioTopology.heartbeatTopic(kafka, service),
+            1,
+            kafka.topics().replicas(),
+            Map.of("retention.ms", hour, "segment.ms", hour));
+    clientCounts = ScenarioTopology.clientChangelog(kafka, service);
+    all.addAll(List.of(kafka.eventsTopic(), kafka.attacksTopic(), heartbeats.name()));
+    all.addAll(ScenarioTopology.internalTopics(kafka, service));
   }
 
-  /** Creates those that are missing. Throws if Kafka does not answer, or does not allow it. */
-  void ensure() throws ExecutionException, InterruptedException {
-    ensure(kafka.eventsTopic(), kafka.topics().partitions(), EVENT_RETENTION_MILLIS);
-    ensure(kafka.attacksTopic(), 1, ATTACK_RETENTION_MILLIS);
+  /** Throws if Kafka does not answer, or does not allow it. */
+  TopicLayout describe(Admin admin) throws ExecutionException, InterruptedException {
+    Map<String, TopicDescription> found = new HashMap<>();
+    heartbeatsDenied = false;
+    for (var answer : admin.describeTopics(all).topicNameValues().entrySet()) {
+      try {
+        found.put(answer.getKey(), answer.getValue().get());
+      } catch (ExecutionException e) {
+        if (e.getCause() instanceof AuthorizationException) {
+          if (!answer.getKey().equals(heartbeats.name())) {
+            throw new IllegalStateException(
+                "this user may not describe the topic " + answer.getKey() + "; allow it");
+          }
+          heartbeatsDenied = true;
+        } else if (!(e.getCause() instanceof UnknownTopicOrPartitionException)) {
+          throw e;
+        }
+      }
+    }
+    return new TopicLayout(found);
   }
 
-  private void ensure(String name, int partitions, long retentionMillis)
+  /**
+   * Creates what is missing and adds partitions. Throws if the topology cannot run.
+   *
+   * @param mayGrow whether all detectors on the event topic can cope with more partitions
+   * @return whether anything changed, so that the layout is out of date
+   */
+  boolean repair(Admin admin, TopicLayout found, boolean mayGrow)
       throws ExecutionException, InterruptedException {
-    if (exists(name)) {
-      return;
-    }
-    NewTopic topic =
-        new NewTopic(name, Optional.of(partitions), Optional.empty())
-            .configs(Map.of("retention.ms", Long.toString(retentionMillis)));
-    try {
-      admin.createTopics(List.of(topic)).all().get();
-    } catch (ExecutionException e) {
-      if (!(e.getCause() instanceof TopicExistsException)) {
-        throw new IllegalStateException(
-            "the topic '"
-                + name
-                + "' is missing and could not be created ("
-                + e.getMessage()
-                + "); create it");
+    problems.clear();
+    boolean changed = false;
+    for (TopicSpec topic : List.of(TopicSpec.events(kafka), TopicSpec.attacks(kafka))) {
+      if (!found.has(topic.name())) {
+        require(create(admin, topic));
+        changed = true;
       }
     }
+    // Detection works without the heartbeat topic, so rights that sufficed before it still do.
+    if (heartbeatsDenied) {
+      problems.add(
+          "this user may not use the topic '"
+              + heartbeats.name()
+              + "', so there is no heartbeat; allow it");
+    } else if (!found.has(heartbeats.name())) {
+      changed |= tolerate(create(admin, heartbeats));
+    }
+    return changed || alignPartitions(admin, found, mayGrow);
   }
 
-  private boolean exists(String name) throws ExecutionException, InterruptedException {
-    try {
-      admin.describeTopics(List.of(name)).allTopicNames().get();
+  /** What the last repair could not do, though the topology can run. */
+  List<String> problems() {
+    return List.copyOf(problems);
+  }
+
+  /** Kafka Streams starts only if the event topic and its counts have equally many partitions. */
+  private boolean alignPartitions(Admin admin, TopicLayout found, boolean mayGrow)
+      throws ExecutionException, InterruptedException {
+    int events = found.partitions(kafka.eventsTopic());
+    int counts = found.partitions(clientCounts);
+    if (counts > events) {
+      require(grow(admin, kafka.eventsTopic(), counts));
       return true;
+    }
+    if (counts > 0 && counts < events) {
+      require(grow(admin, clientCounts, events));
+      return true;
+    }
+    int wanted = kafka.topics().partitionsFor(events);
+    return mayGrow && wanted > events && tolerate(grow(admin, kafka.eventsTopic(), wanted));
+  }
+
+  /** Gives why Kafka refused, or null. */
+  private @Nullable String create(Admin admin, TopicSpec topic)
+      throws ExecutionException, InterruptedException {
+    try {
+      topic.create(admin);
+      return null;
     } catch (ExecutionException e) {
-      if (e.getCause() instanceof UnknownTopicOrPartitionException) {
-        return false;
-      }
-      throw e;
+      return "the topic '"
+          + topic.name()
+          + "' is missing and could not be created ("
+          + refusal(e)
+          + "); create it";
     }
   }
 
-  @Override
-  public void close() {
-    admin.close(Duration.ZERO);
+  /** Gives why Kafka refused, or null. */
+  private @Nullable String grow(Admin admin, String name, int partitions)
+      throws ExecutionException, InterruptedException {
+    try {
+      admin.createPartitions(Map.of(name, NewPartitions.increaseTo(partitions))).all().get();
+      LOG.info("The topic {} now has {} partitions", name, partitions);
+      return null;
+    } catch (ExecutionException e) {
+      // Another instance was quicker.
+      return e.getCause() instanceof InvalidPartitionsException
+          ? null
+          : "the topic '%s' needs %s partitions, which could not be added (%s); add them, or allow Alter on it"
+              .formatted(name, partitions, refusal(e));
+    }
+  }
+
+  private String refusal(ExecutionException failure) throws ExecutionException {
+    if (failure.getCause() instanceof RetriableException) {
+      throw failure;
+    }
+    return KafkaClients.reason(kafka, failure);
+  }
+
+  private static void require(@Nullable String refusal) {
+    if (refusal != null) {
+      throw new IllegalStateException(refusal);
+    }
+  }
+
+  private boolean tolerate(@Nullable String refusal) {
+    if (refusal != null) {
+      problems.add(refusal);
+    }
+    return refusal == null;
   }
 }

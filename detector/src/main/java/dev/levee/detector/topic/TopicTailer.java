@@ -3,16 +3,18 @@ package dev.levee.detector.topic;
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.runtime.kafka.KafkaClients;
 import java.time.Duration;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.PartitionInfo;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.TimeoutException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -31,10 +33,13 @@ public final class TopicTailer implements AutoCloseable {
   private final RetryingThread worker;
 
   /** Where to go on if the consumer has to be replaced. */
-  private final Map<TopicPartition, Long> offsets = new HashMap<>();
+  private final Map<TopicPartition, Long> offsets = new ConcurrentHashMap<>();
 
   private volatile boolean pastIsRead;
   private volatile boolean failing;
+  private volatile boolean reconnectWanted;
+  private volatile boolean rewindWanted;
+  private volatile boolean stuck;
 
   private TopicTailer(
       KafkaConfig kafka,
@@ -78,14 +83,40 @@ public final class TopicTailer implements AutoCloseable {
 
   /** Whether it has read what the topic held at the start, and is still reading. */
   public boolean current() {
-    return pastIsRead && !failing;
+    return pastIsRead && !failing && !stuck;
+  }
+
+  String topic() {
+    return topic;
+  }
+
+  /** The offset of the next record to read, or -1 if that is not known yet. */
+  long position(TopicPartition partition) {
+    return offsets.getOrDefault(partition, -1L);
+  }
+
+  /** Goes on with a new consumer. It is not current until that has got further. */
+  void reconnect() {
+    stuck = true;
+    reconnectWanted = true;
+  }
+
+  /** Reads a new topic of the same name from its start. */
+  void rewind() {
+    rewindWanted = true;
+    reconnectWanted = true;
   }
 
   private void follow() throws InterruptedException {
+    reconnectWanted = false;
+    if (rewindWanted) {
+      rewindWanted = false;
+      offsets.clear();
+    }
     KafkaConsumer<byte[], byte[]> consumer = Consumers.open(kafka, settings);
     try {
       Map<TopicPartition, Long> ends = Map.of();
-      while (worker.wanted()) {
+      while (worker.wanted() && !reconnectWanted) {
         if (!assign(consumer)) {
           Thread.sleep(POLL.toMillis());
           continue;
@@ -131,7 +162,7 @@ public final class TopicTailer implements AutoCloseable {
 
   private void poll(KafkaConsumer<byte[], byte[]> consumer) {
     ConsumerRecords<byte[], byte[]> records = consumer.poll(POLL);
-    records.nextOffsets().forEach((partition, next) -> offsets.put(partition, next.offset()));
+    consumer.assignment().forEach(partition -> notePosition(consumer, partition));
     for (ConsumerRecord<byte[], byte[]> record : records) {
       if (record.value() != null) {
         reader.accept(record.value());
@@ -140,9 +171,20 @@ public final class TopicTailer implements AutoCloseable {
     failing = false;
   }
 
-  /** The scenarios already say when Kafka is away; this tells of what else is wrong. */
+  private void notePosition(KafkaConsumer<byte[], byte[]> consumer, TopicPartition partition) {
+    try {
+      long position = consumer.position(partition, Duration.ZERO);
+      if (!Objects.equals(offsets.put(partition, position), position)) {
+        stuck = false;
+      }
+    } catch (TimeoutException notYetKnown) {
+      LOG.trace("no position on {} yet", partition);
+    }
+  }
+
+  /** The scenarios already say when Kafka is unreachable; this tells of what else is wrong. */
   private void failed(Exception cause) {
-    if (!failing && !(cause instanceof org.apache.kafka.common.errors.TimeoutException)) {
+    if (!failing && !(cause instanceof TimeoutException)) {
       LOG.warn("cannot read the topic {}: {}", topic, KafkaClients.reason(kafka, cause));
     }
     failing = true;

@@ -17,6 +17,7 @@ import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
+import dev.levee.core.event.Heartbeat;
 import dev.levee.core.http.Response;
 import dev.levee.core.limit.MemoryStore;
 import dev.levee.core.net.Address;
@@ -77,6 +78,8 @@ class RecordSchemasTest {
       records.add(AttackFormat.encode(record));
       assertThat(AttackFormat.decode(AttackFormat.encode(record))).isEqualTo(record);
     }
+
+    records.add(new Heartbeat("shop", "pod", 1_800_000_000_000L, 5000).encode());
 
     Map<String, Schema> schemas = new HashMap<>();
     for (byte[] bytes : records) {

@@ -1,11 +1,13 @@
 package dev.levee.sidecar.publish;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
+import dev.levee.core.event.Heartbeat;
 import dev.levee.runtime.kafka.KafkaClients;
 import io.vertx.core.Vertx;
 import io.vertx.kafka.client.producer.KafkaWriteStream;
@@ -54,6 +56,7 @@ final class KafkaSender {
   private final AtomicBoolean broken = new AtomicBoolean();
   private volatile @Nullable KafkaWriteStream<byte[], byte[]> stream;
   private volatile @Nullable String refusal;
+  private int partitions = 1;
   private boolean reachable;
   private boolean announced;
   private double responses;
@@ -108,7 +111,7 @@ final class KafkaSender {
         stream = producer;
         heardNanos = System.nanoTime();
       }
-      producer.unwrap().partitionsFor(config.eventsTopic());
+      partitions = producer.unwrap().partitionsFor(config.eventsTopic()).size();
       return isSilent(producer) ? "it has stopped answering" : null;
     } catch (ExecutionException e) {
       return describe(requireNonNullElse(e.getCause(), e));
@@ -151,6 +154,19 @@ final class KafkaSender {
               }
               room.release();
             });
+  }
+
+  void send(Heartbeat heartbeat, long turn) {
+    KafkaWriteStream<byte[], byte[]> used = requireNonNull(stream);
+    used.send(
+            new ProducerRecord<>(
+                config.eventsTopic(),
+                Math.floorMod(turn, partitions),
+                heartbeat.pod().getBytes(UTF_8),
+                heartbeat.encode(),
+                KafkaClients.cloudEventHeaders()))
+        .onSuccess(sent -> refusal = null)
+        .onFailure(cause -> failed(used, cause));
   }
 
   /** What a replaced producer still had in flight fails too, and says nothing about Kafka. */

@@ -2,13 +2,16 @@ package dev.levee.sidecar.publish;
 
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.event.Event;
+import dev.levee.core.event.Heartbeat;
 import dev.levee.runtime.Outage;
 import io.vertx.core.Vertx;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import org.apache.kafka.common.errors.InterruptException;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -20,11 +23,14 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
   private static final long LAST_FLUSH_NANOS = TimeUnit.SECONDS.toNanos(3);
   private static final long POLL_MILLIS = 50;
 
+  private record DueHeartbeat(Heartbeat heartbeat, long turn) {}
+
   private final Vertx vertx;
   private final KafkaConfig config;
   private final EventCounts counts;
   private final BlockingQueue<Event> queue;
   private final EventAggregator merger;
+  private final AtomicReference<@Nullable DueHeartbeat> heartbeat = new AtomicReference<>();
   private final Outage outage;
   private final Thread sender = new Thread(this::sendAll, "levee-events");
   private final long mergeTimer;
@@ -57,6 +63,15 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
   @Override
   public void accept(Event event) {
     merger.add(event);
+  }
+
+  /**
+   * Replaces any heartbeat that still waits. Heartbeats are not counted among the events.
+   *
+   * @param turn names the partition, modulo their number
+   */
+  public void sendHeartbeat(Heartbeat due, long turn) {
+    heartbeat.set(new DueHeartbeat(due, turn));
   }
 
   public boolean connected() {
@@ -121,6 +136,10 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
       if (!connected) {
         Thread.sleep(POLL_MILLIS);
       } else if (broker.awaitRoom(POLL_MILLIS)) {
+        DueHeartbeat due = heartbeat.getAndSet(null);
+        if (due != null) {
+          broker.send(due.heartbeat, due.turn);
+        }
         Event event = queue.poll(POLL_MILLIS, TimeUnit.MILLISECONDS);
         if (event != null) {
           broker.send(event);

@@ -66,6 +66,15 @@ public final class KeyLayout {
     return shared + "traffic";
   }
 
+  /**
+   * Infos by process; processes by last sign of life; echoes by process; the detectors' request.
+   */
+  public List<String> pods() {
+    return Stream.of("pods", "pods:seen", "pods:echoes", "pods:request")
+        .map(shared::concat)
+        .toList();
+  }
+
   public String channel() {
     return shared + "changed";
   }
