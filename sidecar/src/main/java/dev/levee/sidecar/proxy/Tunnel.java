@@ -8,7 +8,6 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelPipeline;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
-import io.netty.handler.codec.http.HttpObjectDecoder;
 import io.netty.handler.ssl.SslCloseCompletionEvent;
 import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;
@@ -99,7 +98,10 @@ final class Tunnel implements ProxyVerticle.Timed {
       ChannelPipeline pipeline = channel.pipeline();
       pipeline.replace(ProxyConnection.class, "tunnel", this);
       // The decoder passes on the bytes that it holds.
-      pipeline.remove(HttpObjectDecoder.class);
+      pipeline.remove(
+          this == client
+              ? pipeline.get(RequestDecoder.class)
+              : pipeline.get(ResponseDecoder.class));
       other().channel.flush();
       channel.config().setAutoRead(other().channel.isWritable());
       if (((DuplexChannel) channel).isInputShutdown()) {
