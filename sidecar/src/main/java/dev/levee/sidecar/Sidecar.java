@@ -17,6 +17,7 @@ import dev.levee.runtime.ShutdownStack;
 import dev.levee.runtime.VertxSetup;
 import dev.levee.sidecar.heartbeat.SidecarHeartbeat;
 import dev.levee.sidecar.observe.Observer;
+import dev.levee.sidecar.observe.SetupWarnings;
 import dev.levee.sidecar.publish.EventCounts;
 import dev.levee.sidecar.publish.Publisher;
 import dev.levee.sidecar.token.CurrentTokens;
@@ -87,6 +88,7 @@ public final class Sidecar implements AutoCloseable {
     lists = parts.start(() -> new AddressFeeds(vertx, metrics));
     tokens = parts.start(() -> new CurrentTokens(vertx, registry));
     gate = gate(config);
+    SetupWarnings warnings = new SetupWarnings(registry, () -> gate);
 
     Router router = Router.router(vertx);
     Probes.mount(router, metrics, () -> ready);
@@ -112,6 +114,7 @@ public final class Sidecar implements AutoCloseable {
     SidecarHeartbeat.export(registry, startHeartbeat(vertx, config.service()));
     parts.start(() -> ConfigWatch.start(vertx, file, config, metrics, NEED_RESTART, this::reload));
     vertx.setPeriodic(1000, second -> storage.addTraffic(observer.tick()));
+    vertx.setPeriodic(1000, second -> warnings.tick(System.currentTimeMillis()));
     ready = true;
     LOG.atInfo()
         .addKeyValue("service", config.service())
