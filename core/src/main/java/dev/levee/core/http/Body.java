@@ -112,10 +112,14 @@ public final class Body {
 
   /** How many calls the body holds: 1, unless it is a JSON array or a sequence of objects. */
   public int calls() {
-    if (held.bytes().length == 0 && held.whole()) {
-      return 1;
+    if (!held.whole()) {
+      callsCounted = true;
     }
-    callsCounted = true;
+    return callsHeld();
+  }
+
+  /** As {@link #calls}, but more calls in the rest of a long body do not stop it. */
+  public int callsHeld() {
     JsonBody parsed = asJson.isEmpty() ? asJson(NO_FIELD) : asJson.values().iterator().next();
     return Math.max(1, parsed.calls());
   }
@@ -125,18 +129,18 @@ public final class Body {
     return asJson(name).values();
   }
 
-  /** Runs a task whose questions must never stop a request, such as a shadow limit's. */
+  /**
+   * Runs a task whose calls to {@link #find} must never stop a request, such as a shadow limit's.
+   */
   public void withoutWatching(Runnable task) {
     if (held.whole()) {
       task.run();
       return;
     }
     Map<String, Predicate<String>> watchedBefore = new LinkedHashMap<>(watched);
-    boolean countedBefore = callsCounted;
     task.run();
     watched.clear();
     watched.putAll(watchedBefore);
-    callsCounted = countedBefore;
   }
 
   /** What must check the rest of the body for the answers so far to hold; null if nothing must. */

@@ -44,6 +44,11 @@ public record Allowance(
     return leaky && amount > 0 ? cost + amount * LEAKY_SLACK_MILLIS / windowMillis : capacity;
   }
 
+  /** For a limit that is charged after the answer: a twin counter that is charged before it. */
+  public CounterSpec reservations() {
+    return new CounterSpec(counter.id() + "-r", counter.algorithm(), 0, false, false);
+  }
+
   /** Never below one request. */
   public Allowance tightened(double factor, long cost) {
     return resized(lowered(amount, factor, cost), lowered(capacity, factor, cost));

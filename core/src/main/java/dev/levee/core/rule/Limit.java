@@ -79,8 +79,9 @@ public record Limit(
   }
 
   /**
-   * Whether the allowance is taken only after a counted answer. Reserving it would refuse requests
-   * that are merely in flight, and those refusals would count toward the block.
+   * Whether the allowance is taken only after a counted answer, and reserved on a counter of its
+   * own. That tells a client that used it up, whose refusals count toward the block, from one whose
+   * requests are merely in flight.
    */
   public boolean chargesLate() {
     return count != null && blockAfter != null;

@@ -121,12 +121,10 @@ final class LimitReader {
         "action",
         challenge && queue != null,
         "a request either waits or is challenged; use a limit without a queue");
-    // A rate of counted answers that blocks at once has nothing left to refuse.
-    boolean banOnly = count != null && blockAfter != null && !limit.has("block_after");
     return new Limit(
         name,
         code,
-        banOnly ? AllowancesByPlan.NONE : grants(new AllowancesReader(limit, code, identity, name)),
+        grants(new AllowancesReader(limit, code, identity, name)),
         per,
         per.shared(),
         distinct,
@@ -135,7 +133,7 @@ final class LimitReader {
         code == RefusalCode.CONCURRENCY_EXCEEDED || distinct != null ? 1 : cost > 0 ? cost : cost(),
         count,
         shadow ? null : queue,
-        shadow ? null : blockAfter,
+        blockAfter,
         limit.each("thresholds", LimitReader::percent).stream().distinct().sorted().toList(),
         shadow,
         challenge);
@@ -216,7 +214,7 @@ final class LimitReader {
             Names.digest(identity + "\nattempts " + rate.millis()),
             new Algorithm.Sliding(rate.millis()),
             0,
-            false,
+            Mode.isShadow(limit),
             false);
     return new Limit.BlockAfter(attempts, rate, limit.node("block_for").millis());
   }

@@ -134,13 +134,17 @@ public record SubjectPart(Kind kind, String name) {
       case COUNTRY -> this + ":" + value.toUpperCase(Locale.ROOT);
       case ASN -> this + ":" + value.replaceFirst("(?i)^AS", "");
       case BODY, BASIC -> hash.of(folded(value));
+      case QUERY, COOKIE, PARAM -> hash.of(InvisibleCharacters.removeFrom(value).strip());
       default -> hash.of(value);
     };
   }
 
-  /** Apps take an account name whatever its case, its width or the space around it. */
+  /**
+   * Apps take an account name whatever its case, its width, the space around it or the invisible
+   * characters in it.
+   */
   static String folded(String account) {
-    return Normalizer.normalize(account, Normalizer.Form.NFKC)
+    return Normalizer.normalize(InvisibleCharacters.removeFrom(account), Normalizer.Form.NFKC)
         .strip()
         .trim()
         .toUpperCase(Locale.ROOT)

@@ -114,7 +114,7 @@ public final class Usage {
     List<Charge> own =
         entries(inquiry(client)).stream()
             .filter(entry -> !entry.shared)
-            .map(Entry::charge)
+            .flatMap(Usage::withReservations)
             .toList();
     return own.isEmpty() ? show(client) : store.reset(own).thenCompose(unused -> show(client));
   }
@@ -124,6 +124,14 @@ public final class Usage {
    */
   public String identify(String client) {
     return inquiry(client).id();
+  }
+
+  private static Stream<Charge> withReservations(Entry entry) {
+    Charge charge = entry.charge;
+    return entry.limit.chargesLate()
+        ? Stream.of(
+            charge, Charge.of(entry.grant.reservations(), charge.subject(), charge.amount(), 1))
+        : Stream.of(charge);
   }
 
   private UsageQuery inquiry(String client) {

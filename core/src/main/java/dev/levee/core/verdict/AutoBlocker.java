@@ -7,6 +7,7 @@ import dev.levee.core.client.Client;
 import dev.levee.core.client.KeySource;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.Event;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.limit.Algorithm;
 import dev.levee.core.limit.Charge;
 import dev.levee.core.limit.ChargeResult;
@@ -65,24 +66,13 @@ final class AutoBlocker {
     return List.copyOf(rules.values());
   }
 
-  /** Counts one attempt on each limit, and blocks the client if that is one too many. */
+  /** Counts the request's calls as attempts on each limit, and blocks the client for too many. */
   static void countAttempts(RequestContext context, List<Limit> limits, Runnable then) {
     if (limits.isEmpty()) {
       then.run();
       return;
     }
-    List<Limit.BlockAfter> rules =
-        limits.stream().map(limit -> requireNonNull(limit.blockAfter())).toList();
-    List<Charge> charges =
-        rules.stream()
-            .map(
-                blockAfter ->
-                    Charge.of(
-                        blockAfter.counter(),
-                        context.attributes().client().id(),
-                        blockAfter.rate().amount(),
-                        1))
-            .toList();
+    List<Charge> charges = limits.stream().map(limit -> attempts(context, limit)).toList();
     context
         .dependencies()
         .store()
@@ -91,20 +81,38 @@ final class AutoBlocker {
             result -> {
               for (int i = 0; i < result.states().size(); i++) {
                 if (!result.states().get(i).fits()) {
-                  Limit.BlockAfter blockAfter = rules.get(i);
-                  String reason =
-                      "more than "
-                          + blockAfter.rate().amount()
-                          + " attempts in "
-                          + Units.duration(blockAfter.rate().millis())
-                          + " on the limit "
-                          + limits.get(i).name();
-                  impose(context, Decision.BLOCK_AFTER, blockAfter.blockMillis(), reason);
+                  blockForAttempts(context, limits.get(i));
                   resetAttempts(context, charges.get(i));
                 }
               }
               then.run();
             });
+  }
+
+  private static Charge attempts(RequestContext context, Limit limit) {
+    Limit.BlockAfter blockAfter = requireNonNull(limit.blockAfter());
+    long amount = blockAfter.rate().amount();
+    int calls = Calls.on(limit, context);
+    String client = context.attributes().client().id();
+    return calls > amount
+        ? Charge.of(blockAfter.counter(), client, 0, 1)
+        : Charge.of(blockAfter.counter(), client, amount, calls);
+  }
+
+  private static void blockForAttempts(RequestContext context, Limit limit) {
+    if (limit.shadow()) {
+      context.report(new Event.LimitReached(limit.name(), RefusalCode.BLOCKED, Event.Cause.SHADOW));
+      return;
+    }
+    Limit.BlockAfter blockAfter = requireNonNull(limit.blockAfter());
+    String reason =
+        "more than "
+            + blockAfter.rate().amount()
+            + " attempts in "
+            + Units.duration(blockAfter.rate().millis())
+            + " on the limit "
+            + limit.name();
+    impose(context, Decision.BLOCK_AFTER, blockAfter.blockMillis(), reason);
   }
 
   /** Counts an unknown key on a tier that asks for none, if the operator wants that. */

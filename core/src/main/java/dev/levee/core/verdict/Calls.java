@@ -30,7 +30,10 @@ final class Calls {
     for (Tier tier : context.tiers()) {
       counted |= tier.login() != null;
     }
-    return counted ? context.body().calls() : 1;
+    if (!counted) {
+      return 1;
+    }
+    return limit.shadow() ? context.body().callsHeld() : context.body().calls();
   }
 
   /** How many calls a limit charges to one subject: those that name it, or all if none does. */

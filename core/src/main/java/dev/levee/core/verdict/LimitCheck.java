@@ -6,6 +6,8 @@ import dev.levee.core.limit.CounterState;
 import dev.levee.core.respond.LimitStatus;
 import dev.levee.core.rule.Allowance;
 import dev.levee.core.rule.Limit;
+import dev.levee.core.units.Units;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What one limit asks of one request.
@@ -14,6 +16,34 @@ import dev.levee.core.rule.Limit;
  * @param usualRoom the capacity if no tightening were in force
  */
 record LimitCheck(Limit limit, Allowance allowance, Charge charge, long usualRoom) {
+  /** How requests wait for the answers to those in flight, unless the limit has a queue. */
+  private static final Limit.Queue RESERVATION_QUEUE = new Limit.Queue(100, 5 * Units.SECOND);
+
+  /**
+   * The check that reserves what this one will charge after the answer. Without it, any number of
+   * requests could pass while the first were still in flight.
+   */
+  LimitCheck reservation() {
+    return with(
+        new Charge(
+            allowance.reservations(),
+            charge.subject(),
+            charge.amount(),
+            charge.capacity(),
+            charge.cost(),
+            charge.member(),
+            false));
+  }
+
+  boolean isReservation() {
+    return limit.chargesLate() && !charge.probe();
+  }
+
+  /** Where a request waits that this check refuses. */
+  Limit.@Nullable Queue queue() {
+    return limit.queue() == null && isReservation() ? RESERVATION_QUEUE : limit.queue();
+  }
+
   LimitCheck with(Charge other) {
     return new LimitCheck(limit, allowance, other, usualRoom);
   }

@@ -93,7 +93,11 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
               tooLarge ? cost : total,
               member,
               limit.chargesLate());
-      merge(checks, new LimitCheck(limit, allowance, charge, usual.capacity()));
+      LimitCheck check = new LimitCheck(limit, allowance, charge, usual.capacity());
+      merge(checks, check);
+      if (limit.chargesLate() && !limit.shadow()) {
+        merge(checks, check.reservation());
+      }
     }
   }
 
@@ -144,9 +148,14 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
     return !state(index).fits() && !all.get(index).limit().shadow();
   }
 
+  /** Whether the limit is used up, and not merely reserved by requests in flight. */
   boolean violates(Limit limit) {
     return IntStream.range(0, all.size())
-        .anyMatch(i -> refuses(i) && all.get(i).limit().name().equals(limit.name()));
+        .anyMatch(
+            i ->
+                refuses(i)
+                    && !all.get(i).isReservation()
+                    && all.get(i).limit().name().equals(limit.name()));
   }
 
   void reportShadows(RequestContext context) {

@@ -8,10 +8,11 @@ import dev.levee.core.limit.Charge;
 import dev.levee.core.limit.ChargeResult;
 import dev.levee.core.limit.CounterState;
 import dev.levee.core.rule.Limit;
+import java.util.Comparator;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +21,9 @@ import org.jspecify.annotations.Nullable;
  * <p>Only the head of a line asks the store, and it has the earliest deadline, so the others need
  * no timer: each is woken when the one before it goes. Lines are shared by all threads; a waiter
  * runs only on its own.
+ *
+ * <p>A request that several limits hold back stands in the line of one that refuses it now, and
+ * moves when that one has room. So it never keeps others from room that it cannot use itself.
  */
 final class Queues {
   /** In all lines together. Past it, requests are refused as if their own line were full. */
@@ -38,7 +42,10 @@ final class Queues {
 
   /** The waiters, and the store's last word to the head. */
   private static final class WaitQueue {
-    final LinkedHashSet<Waiter> waiters = new LinkedHashSet<>();
+    final TreeSet<Waiter> waiters =
+        new TreeSet<>(
+            Comparator.<Waiter>comparingLong(waiter -> waiter.deadlineMillis)
+                .thenComparingLong(waiter -> waiter.arrival));
     CounterState reading;
     long readAtMillis;
 
@@ -50,13 +57,21 @@ final class Queues {
 
   private final Map<Key, WaitQueue> lines = new HashMap<>();
   private int waiting;
+  private long arrivals;
 
   /**
    * Puts the call in a line that already stands, or refuses it: it must not pass those who wait.
    */
   boolean joinsBehindOthers(RequestContext context, LimitChecks checks) {
+    return joins(context, checks, false) || joins(context, checks, true);
+  }
+
+  /** A client's own lines come first, so that its backlog does not fill a line that all share. */
+  private boolean joins(RequestContext context, LimitChecks checks, boolean shared) {
     for (LimitCheck check : checks.all()) {
-      if (check.limit().queue() != null && enter(context, checks, check, null)) {
+      if (check.queue() != null
+          && check.limit().shared() == shared
+          && enter(context, checks, check, null)) {
         return true;
       }
     }
@@ -65,14 +80,29 @@ final class Queues {
 
   /** Takes over a refused call if every limit that refused it has a queue. */
   boolean holds(RequestContext context, LimitChecks checks) {
-    return canWait(checks)
-        && enter(
-            context, checks, checks.all().get(checks.decisive()), checks.state(checks.decisive()));
+    if (!canWait(checks)) {
+      return false;
+    }
+    int line = lineFor(checks);
+    return enter(context, checks, checks.all().get(line), checks.state(line));
+  }
+
+  /** Which of the checks that refuse a request it waits on: one of its own before a shared one. */
+  private static int lineFor(LimitChecks checks) {
+    int chosen = checks.decisive();
+    for (int i = 0; i < checks.all().size(); i++) {
+      if (checks.refuses(i)
+          && checks.all().get(chosen).limit().shared()
+          && !checks.all().get(i).limit().shared()) {
+        chosen = i;
+      }
+    }
+    return chosen;
   }
 
   /** Wakes the head of the line, since this pod has just made room. */
   void freed(LimitCheck check) {
-    if (check.limit().queue() != null) {
+    if (check.queue() != null) {
       wakeHead(new Key(check));
     }
   }
@@ -83,8 +113,7 @@ final class Queues {
     }
     for (int i = 0; i < checks.all().size(); i++) {
       if (checks.refuses(i)
-          && (checks.all().get(i).limit().queue() == null
-              || checks.all().get(i).charge().amount() == 0)) {
+          && (checks.all().get(i).queue() == null || checks.all().get(i).charge().amount() == 0)) {
         return false;
       }
     }
@@ -100,7 +129,7 @@ final class Queues {
       LimitChecks checks,
       LimitCheck check,
       @Nullable CounterState refusal) {
-    Limit.Queue queue = requireNonNull(check.limit().queue());
+    Limit.Queue queue = requireNonNull(check.queue());
     long nowMillis = context.nowMillis();
     Key key = new Key(check);
     Waiter waiter = null;
@@ -119,7 +148,7 @@ final class Queues {
       if (ahead < queue.size()
           && waiting < MAX_WAITING
           && !cannotSucceedInTime(check, outlook.waitMillis(), queue.waitMillis())) {
-        waiter = new Waiter(context, checks, check, nowMillis + queue.waitMillis());
+        waiter = new Waiter(context, checks, check, nowMillis, arrivals++);
         lines.put(key, line);
         line.waiters.add(waiter);
         waiting++;
@@ -171,7 +200,7 @@ final class Queues {
 
   private synchronized @Nullable Waiter head(Key key) {
     WaitQueue line = lines.get(key);
-    return line == null ? null : line.waiters.iterator().next();
+    return line == null ? null : line.waiters.first();
   }
 
   private void wakeHead(Key key) {
@@ -192,7 +221,7 @@ final class Queues {
   /** Returns whether the waiter was the head. */
   private synchronized boolean remove(Key key, Waiter waiter) {
     WaitQueue line = requireNonNull(lines.get(key));
-    boolean first = line.waiters.iterator().next() == waiter;
+    boolean first = line.waiters.first() == waiter;
     line.waiters.remove(waiter);
     waiting--;
     if (line.waiters.isEmpty()) {
@@ -201,28 +230,64 @@ final class Queues {
     return first;
   }
 
+  /**
+   * Moves a waiter to another line, ahead of those who arrived after it. Returns false, and leaves
+   * it where it is, if that line is full.
+   */
+  private synchronized boolean move(Waiter waiter, LimitCheck check, CounterState state) {
+    Key key = new Key(check);
+    WaitQueue line = lines.get(key);
+    if ((line == null ? 0 : line.waiters.size()) >= requireNonNull(check.queue()).size()) {
+      return false;
+    }
+    remove(new Key(waiter.check), waiter);
+    waiter.standFor(check);
+    lines
+        .computeIfAbsent(key, unused -> new WaitQueue(state, waiter.context.nowMillis()))
+        .waiters
+        .add(waiter);
+    waiting++;
+    return true;
+  }
+
   private final class Waiter {
     private final RequestContext context;
-    private final LimitChecks bill;
-    private final LimitCheck item;
-    private final long deadlineMillis;
+    private final LimitChecks checks;
+    private final long arrivedMillis;
+    private final long arrival;
+
+    /** The check whose line it stands in. */
+    private LimitCheck check;
+
+    private long deadlineMillis;
     private boolean asking;
     private boolean gone;
 
     /** Counts questions, so that a timer which a wake-up overtook does nothing. */
     private int round;
 
-    Waiter(RequestContext context, LimitChecks checks, LimitCheck check, long deadlineMillis) {
+    Waiter(
+        RequestContext context,
+        LimitChecks checks,
+        LimitCheck check,
+        long arrivedMillis,
+        long arrival) {
       this.context = context;
-      this.bill = checks;
-      this.item = check;
-      this.deadlineMillis = deadlineMillis;
+      this.checks = checks;
+      this.arrivedMillis = arrivedMillis;
+      this.arrival = arrival;
+      standFor(check);
+    }
+
+    private void standFor(LimitCheck other) {
+      check = other;
+      deadlineMillis = arrivedMillis + requireNonNull(other.queue()).waitMillis();
     }
 
     void pause(long waitMillis) {
       int expected = round;
       long longest =
-          item.limit().code() == RefusalCode.CONCURRENCY_EXCEEDED
+          check.limit().code() == RefusalCode.CONCURRENCY_EXCEEDED
               ? SLOT_PAUSE_MILLIS
               : MAX_PAUSE_MILLIS;
       long pauseMillis =
@@ -239,22 +304,23 @@ final class Queues {
     }
 
     void ask() {
-      if (!asking && !gone) {
+      // One that has lost its place at the head is woken when it has it again.
+      if (!asking && !gone && head(new Key(check)) == this) {
         asking = true;
         round++;
         context
             .dependencies()
             .store()
-            .charge(bill.charges(), result -> hear(bill.answered(result)));
+            .charge(checks.charges(), result -> hear(checks.answered(result)));
       }
     }
 
     private void hear(LimitChecks answer) {
       asking = false;
-      if (!gone && canWait(answer)) {
+      if (!gone && canWait(answer) && findsLine(answer)) {
         CounterState state = answer.state(answer.decisive());
         long nowMillis = context.nowMillis();
-        note(new Key(item), state, nowMillis);
+        note(new Key(check), state, nowMillis);
         if (!cannotSucceedInTime(
             answer.all().get(answer.decisive()), state.waitMillis(), deadlineMillis - nowMillis)) {
           pause(state.waitMillis());
@@ -265,11 +331,26 @@ final class Queues {
       leave();
     }
 
+    /** Changes lines if this one has room. Returns false if the other is full. */
+    private boolean findsLine(LimitChecks answer) {
+      int other = lineFor(answer);
+      boolean ownLineFirst = check.limit().shared() && !answer.all().get(other).limit().shared();
+      if (!ownLineFirst && answer.refuses(answer.all().indexOf(check))) {
+        return true;
+      }
+      Key left = new Key(check);
+      boolean moved = move(this, answer.all().get(other), answer.state(other));
+      if (moved) {
+        wakeHead(left);
+      }
+      return moved;
+    }
+
     void leave() {
       if (!gone) {
         gone = true;
-        if (remove(new Key(item), this)) {
-          wakeHead(new Key(item));
+        if (remove(new Key(check), this)) {
+          wakeHead(new Key(check));
         }
       }
     }

@@ -79,6 +79,7 @@ public record RequestExplanation(
                         && !(filter.challenge() && context.skipsChallenges()))
             .toList(),
         LimitChecks.of(context).all().stream()
+            .filter(check -> !check.isReservation())
             .map(
                 check ->
                     new AppliedLimit(

@@ -58,7 +58,7 @@ record UsageSettlement(RequestContext context, LimitChecks checks) {
                 false);
         context.dependencies().store().charge(List.of(taken), unused -> {});
       }
-      if (change >= 0 && !check.limit().thresholds().isEmpty()) {
+      if (change >= 0 && !check.limit().thresholds().isEmpty() && !check.isReservation()) {
         QuotaThresholdReporter.announce(
             context,
             check,

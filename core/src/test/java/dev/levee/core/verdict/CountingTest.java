@@ -109,8 +109,13 @@ class CountingTest {
     assertThat(pod.ask("GET /x").send().headers).isEmpty();
     assertThat(pod.seen(Event.LimitReached.class))
         .allMatch(event -> event.cause() == Event.Cause.SHADOW)
-        .extracting(Event.LimitReached::limit)
-        .containsExactly("trial", "trial", "f", "trial");
+        .extracting(event -> event.limit() + " " + event.code().label())
+        .containsExactly(
+            "trial blocked",
+            "trial rate_limit_exceeded",
+            "trial rate_limit_exceeded",
+            "f filtered",
+            "trial rate_limit_exceeded");
   }
 
   @Test
@@ -174,6 +179,10 @@ class CountingTest {
         "{'email': ['x', 'ann']}",
         "{'email': 'ann', ",
         "{'email': 'ａｎｎ'}",
+        "{'email': 'a\u200bnn'}",
+        "{'email': '\u00ad ann \u2060\ufeff'}",
+        "{'email': 'a\ufe0fn\u034fn\u3164'}",
+        "{'email': 'an\\u0000n\udb40\udc41'}",
         "\ufeff{'email': 'ann'}",
         "{} {'email': 'ann'}"
       })
@@ -187,6 +196,17 @@ class CountingTest {
                 .body("text/plain", body.replace('\'', '"'))
                 .status())
         .isEqualTo(429);
+  }
+
+  @Test
+  void anInvisibleCharacterInTheQueryOrThePathGivesNoFreshAllowance() {
+    Pod pod =
+        new Pod(
+            "tiers: [{ match: /a/:id, limits: [1/1m per param.id] }, { limits: [1/1m per query.id] }]");
+    assertThat(
+            Stream.of("/a/ann", "/a/a%E2%80%8Bnn", "/?id=ann", "/?id=a%C2%ADnn")
+                .map(target -> pod.ask("GET " + target).status()))
+        .containsExactly(200, 429, 200, 429);
   }
 
   @Test

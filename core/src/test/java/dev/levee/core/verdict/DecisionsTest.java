@@ -143,7 +143,7 @@ class DecisionsTest {
   void aCountedLimitBlocksAClientThatKeepsTrying() {
     pod.reload(
         "limits: [{ rate: 2/1m, count: { status: 401 }, block_after: 4/1m, block_for: 1m }]");
-    assertThat(pod.ask("GET /").slowly().admitted(20)).isEqualTo(20);
+    assertThat(pod.ask("GET /").admitted(20)).isEqualTo(20);
     assertThat(IntStream.range(0, 6).map(i -> pod.ask("GET /").answered(401).status()))
         .containsExactly(401, 401, 429, 429, 429, 403);
   }

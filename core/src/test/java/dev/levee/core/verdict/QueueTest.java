@@ -73,6 +73,53 @@ class QueueTest {
   }
 
   @Test
+  void aClientThatWaitsOnItsOwnRateHoldsUpNobodyElse() {
+    pod.reload(
+        """
+        limits:
+          - { concurrent: 1, per: global, queue: { size: 9, wait: 20s } }
+          - { rate: 1/6s, algorithm: fixed, queue: { size: 5, wait: 20s } }
+        """);
+    Answer busy = pod.ask("GET /").slowly().send();
+    Answer first = pod.ask("GET /").from("198.18.0.1").send();
+    List<Answer> eager = send(3);
+    Answer second = pod.ask("GET /").from("198.18.0.2").send();
+    pod.pass(1500);
+    busy.finish(200);
+    pod.pass(30_000);
+
+    assertThat(List.of(first, second))
+        .allMatch(answer -> answer.admitted() && answer.decidedAtMillis - start == 1500);
+    assertThat(eager).allMatch(Answer::admitted);
+    assertThat(eager)
+        .extracting(answer -> answer.decidedAtMillis - start)
+        .containsExactly(6000L, 12_000L, 18_000L);
+  }
+
+  @Test
+  void aWaiterThatChangesLinesKeepsItsTurnAndEveryDeadlineHolds() {
+    pod.reload(
+        """
+        limits:
+          - { concurrent: 1, per: global, queue: { size: 9, wait: 5s } }
+          - { rate: 1/2s, algorithm: fixed, queue: { size: 5, wait: 20s } }
+        """);
+    pod.ask("GET /").send();
+    Answer early = pod.ask("GET /").slowly().send();
+    pod.pass(1000);
+    Answer busy = pod.ask("GET /").from("198.18.0.1").slowly().send();
+    Answer later = pod.ask("GET /").from("198.18.0.2").send();
+    pod.pass(2000);
+    busy.finish(200);
+    pod.pass(30_000);
+
+    assertThat(early.admitted()).isTrue();
+    assertThat(early.decidedAtMillis - start).isEqualTo(3000);
+    assertThat(later.status).isEqualTo(429);
+    assertThat(later.decidedAtMillis - start).isEqualTo(6000);
+  }
+
+  @Test
   void allLinesTogetherAreCapped() {
     pod.reload("limits: [{ concurrent: 1, queue: { size: 10000, wait: 1m } }]");
     long waiting =

@@ -75,7 +75,10 @@ public final class Observer implements ProxyObserver {
         line.addKeyValue("client", event.request().client())
             .addKeyValue("tier", event.request().tier())
             .addKeyValue("rule", reached.limit())
-            .log("would have refused");
+            .log(
+                reached.code() == RefusalCode.BLOCKED
+                    ? "would have blocked"
+                    : "would have refused");
       }
     } else if (event.detail() instanceof Event.Challenge challenge) {
       metrics.challenge(challenge, event.count());
