@@ -22,6 +22,7 @@ public final class Feed implements AutoCloseable {
   private final Consumer<byte[]> reader;
   private final Outage outage;
   private final Promise<Void> tried = Promise.promise();
+  private Future<Void> lastReading = Future.succeededFuture();
   private byte @Nullable [] accepted;
   private long retryMillis = FIRST_RETRY_MILLIS;
   private long timer = -1;
@@ -45,15 +46,28 @@ public final class Feed implements AutoCloseable {
   }
 
   /** Starts the feed, or brings its next reading forward. */
-  public synchronized void readNow() {
+  public void readNow() {
+    var unused = read();
+  }
+
+  /** As {@link #readNow}. Succeeds when the reading under way has ended, however it went. */
+  public synchronized Future<Void> read() {
     if (reading || closed) {
-      return;
+      return lastReading;
     }
+    Promise<Void> ended = Promise.promise();
+    lastReading = ended.future();
     reading = true;
     vertx.cancelTimer(timer);
     Fetcher.read(vertx, location)
         .compose(content -> vertx.executeBlocking(() -> accept(content), false))
-        .onComplete(read -> finish(read.cause()));
+        .onComplete(
+            read -> {
+              finish(read.cause());
+              tried.tryComplete();
+              ended.complete();
+            });
+    return ended.future();
   }
 
   /** Succeeds when the first reading has ended, however it went. */
@@ -93,6 +107,5 @@ public final class Feed implements AutoCloseable {
       }
       timer = vertx.setTimer(waitMillis, due -> readNow());
     }
-    tried.tryComplete();
   }
 }

@@ -19,6 +19,7 @@ public enum RefusalCode {
   MALICIOUS_INPUT(400, "This request looks like an attack"),
   UPSTREAM_UNREACHABLE(502, "The service cannot be reached"),
   STORE_UNAVAILABLE(503, "Limits cannot be checked at the moment"),
+  TOKEN_KEYS_UNAVAILABLE(503, "This token cannot be checked at the moment"),
   OVERLOADED(503, "The service is overloaded"),
   UPSTREAM_TIMEOUT(504, "The service took too long to answer");
 

@@ -6,6 +6,7 @@ import dev.levee.core.http.Header;
 import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import dev.levee.core.http.Request;
+import dev.levee.core.http.Response;
 import dev.levee.core.units.Units;
 import java.util.ArrayList;
 import java.util.List;
@@ -52,15 +53,35 @@ public final class Responses {
     this.cors = cors;
   }
 
-  /** Gives the headers that tell a client where it stands, from standings in order of nearness. */
+  /**
+   * Gives the headers that tell a client where it stands, from statuses in order of nearness. Where
+   * the app's own limit leaves less, its figures are left to stand.
+   */
   public void describe(
-      ResponseContext to, List<LimitStatus> standings, BiConsumer<String, String> out) {
-    if (!standings.isEmpty()) {
-      describe(to, standings, null, out);
+      ResponseContext to,
+      List<LimitStatus> statuses,
+      Response app,
+      BiConsumer<String, String> out) {
+    if (statuses.isEmpty()) {
+      return;
     }
+    if (AppLimitHeaders.remaining(app) > statuses.get(0).remaining() && app.status() != 429) {
+      write(to, statuses, null, out);
+      return;
+    }
+    List<Header> own = new ArrayList<>();
+    write(to, statuses, null, (name, value) -> own.add(new Header(name, value)));
+    AppLimitHeaders.withoutRoomier(own, statuses.get(0).remaining(), app)
+        .forEach(header -> out.accept(header.name(), header.value()));
   }
 
-  private void describe(
+  /** As above, for an app that says nothing of its own limits. */
+  public void describe(
+      ResponseContext to, List<LimitStatus> statuses, BiConsumer<String, String> out) {
+    describe(to, statuses, Response.of(200), out);
+  }
+
+  private void write(
       @Nullable ResponseContext to,
       List<LimitStatus> standings,
       @Nullable Refusal refusal,
@@ -108,10 +129,13 @@ public final class Responses {
       out.accept("Retry-After", Long.toString(Units.seconds(refusal.waitMillis())));
     }
     if (!refusal.statuses().isEmpty()) {
-      describe(to, refusal.statuses(), refusal, out);
+      write(to, refusal.statuses(), refusal, out);
     }
     HeaderTemplate.write(form.headers(), scope, out);
-    if (form.status() == 401) {
+    if (to != null) {
+      to.authenticate(refusal.code(), form.status())
+          .forEach(line -> out.accept("WWW-Authenticate", line));
+    } else if (form.status() == 401) {
       headers.add(AUTHENTICATE);
     }
     if (origin != null) {

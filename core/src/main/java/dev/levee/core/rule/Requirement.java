@@ -69,6 +69,11 @@ public record Requirement(Key key, List<String> scopes, List<String> plans) {
     return codes;
   }
 
+  /** Whether a token is enough to meet it. */
+  public boolean takesTokens() {
+    return key != Key.REQUIRED && needsIdentity();
+  }
+
   /** Why this client is refused, or null. A token may supply the scope or the plan. */
   public @Nullable RefusalCode unmetBy(Client client) {
     if (key == Key.FORBIDDEN && (client.key() != null || client.unknownKey() != null)) {

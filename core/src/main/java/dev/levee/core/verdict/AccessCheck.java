@@ -75,11 +75,22 @@ final class AccessCheck {
       for (Tier tier : one.tiers()) {
         RefusalCode unmet = tier.require().unmetBy(one.attributes().client());
         if (unmet != null) {
-          return new Denial(one, Refusal.of(unmet));
+          boolean undecided =
+              context.credentials().pendingKeys() != null && tier.require().takesTokens();
+          return new Denial(
+              one, Refusal.of(undecided ? RefusalCode.TOKEN_KEYS_UNAVAILABLE : unmet));
         }
       }
     }
     return null;
+  }
+
+  /** Whether a preflight is spared something that the call itself would meet. */
+  static boolean sparesPreflight(RequestContext context) {
+    return context.preflight()
+        && (context.tierName() != null
+            || context.tiers().get(0).inherited().stream()
+                .anyMatch(limit -> limit.code() != RefusalCode.RATE_LIMIT_EXCEEDED));
   }
 
   /** Whether the request can be read in more ways than were looked at, and that could matter. */

@@ -52,7 +52,11 @@ final class AdmittedRequest implements Verdict.Admitted {
   @Override
   public void answered(Response response, BiConsumer<String, String> headers) {
     int status = response.status();
-    context.state().rules().responses().describe(context, settlement.settle(status), headers);
+    context
+        .state()
+        .rules()
+        .responses()
+        .describe(context, settlement.settle(status), response, headers);
     if (outcome == Outcome.ALLOWED && !context.preflight()) {
       loginAnswer = ResponseReporter.report(context, response);
       if (context.tiers().get(0).hasBlockAfter() || context.tiers().size() > 1) {

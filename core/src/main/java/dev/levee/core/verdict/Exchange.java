@@ -22,6 +22,13 @@ public interface Exchange extends Request {
   }
 
   /**
+   * Called just before a CORS preflight is admitted to where its call would meet rules. Anyone can
+   * make up a preflight, and an app may ignore the method. So a host that has an app must pass on
+   * only the status and the CORS headers of its answer.
+   */
+  default void withholdContent() {}
+
+  /**
    * Runs a task on the request's thread after a delay, which may be 0. Any thread may call this.
    */
   void after(long delayMillis, Runnable task);

@@ -39,6 +39,7 @@ import java.util.function.Consumer;
  *
  * <ol>
  *   <li>Levee's own routes, which a blocked visitor needs in order to earn a pass.
+ *   <li>A short wait, if the keys for a token are being fetched.
  *   <li>The body, if a method that it names could change what follows.
  *   <li>Exemptions, so that nothing can fail a health check.
  *   <li>Blocks, from memory, so that a blocked client costs nothing more and extends nothing.
@@ -141,8 +142,26 @@ public final class Gate {
     if (OwnRoutes.answers(context)) {
       return;
     }
+    awaitTokenKeys(context, context.startMillis() + TokenKeyWait.MAX_WAIT_MILLIS);
+  }
+
+  private void awaitTokenKeys(RequestContext context, long deadlineMillis) {
+    Exchange exchange = context.exchange();
+    if (context.credentials().pendingKeys() == null
+        || !state
+            .tokenKeyWait()
+            .holds(
+                context,
+                deadlineMillis,
+                () -> awaitTokenKeys(open(exchange), deadlineMillis),
+                () -> readMethod(open(exchange)))) {
+      readMethod(context);
+    }
+  }
+
+  private void readMethod(RequestContext context) {
     if (MethodInBody.matters(context) && !isRefusedByItsHead(context)) {
-      exchange.readBody(rules.maxBodyBytes(), bytes -> screen(context.withBody(bytes)));
+      context.exchange().readBody(rules.maxBodyBytes(), bytes -> screen(context.withBody(bytes)));
     } else {
       screen(context);
     }

@@ -7,6 +7,7 @@ import dev.levee.core.client.Credentials;
 import dev.levee.core.client.KeyedHash;
 import dev.levee.core.event.Event;
 import dev.levee.core.http.Body;
+import dev.levee.core.http.RefusalCode;
 import dev.levee.core.match.RequestAttributes;
 import dev.levee.core.respond.ResponseContext;
 import dev.levee.core.rule.Subject;
@@ -160,6 +161,13 @@ final class RequestContext implements Subject.Source, ResponseContext {
   @Override
   public @Nullable String tierName() {
     return tiers.get(0).name();
+  }
+
+  @Override
+  public List<String> authenticate(RefusalCode code, int status) {
+    return status == 401 || code == RefusalCode.SCOPE_REQUIRED
+        ? WwwAuthenticate.of(this, code, status == 401)
+        : List.of();
   }
 
   @Override

@@ -64,6 +64,9 @@ final class Verdicts {
                 context.startMillis() / Units.MINUTE)) {
       context.report(new Event.KeyUsed());
     }
+    if (AccessCheck.sparesPreflight(context) && !AccessCheck.isExempt(context)) {
+      context.exchange().withholdContent();
+    }
     BodyWatcher watcher = context.body().watcher();
     if (watcher != null) {
       context.exchange().watchBody(watcher);

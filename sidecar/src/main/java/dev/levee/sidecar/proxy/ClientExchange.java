@@ -96,6 +96,11 @@ final class ClientExchange implements Exchange {
   }
 
   @Override
+  public void withholdContent() {
+    response.withholdContent();
+  }
+
+  @Override
   public void watchBody(BodyWatcher given) {
     watcher = given;
   }

@@ -30,6 +30,7 @@ final class ClientResponse {
   private boolean awaitsInvitation;
   private boolean begun;
   private boolean bodiless;
+  private boolean withheld;
 
   ClientResponse(
       DownstreamConnection link, HttpRequest request, RequestBody body, boolean lastOnConnection) {
@@ -39,6 +40,11 @@ final class ClientResponse {
     this.http10 = request.protocolVersion().minorVersion() == 0;
     this.keepAlive = !lastOnConnection && HttpUtil.isKeepAlive(request);
     this.awaitsInvitation = body.length() != 0 && HttpUtil.is100ContinueExpected(request);
+  }
+
+  /** Of the app's answer, only the status and what a CORS preflight asks for will go out. */
+  void withholdContent() {
+    withheld = true;
   }
 
   boolean hasBegun() {
@@ -58,7 +64,7 @@ final class ClientResponse {
   }
 
   void interim(HttpResponseStatus status, HeaderList fields) {
-    if (!http10) {
+    if (!http10 && !withheld) {
       link.wire().interim(status, fields);
       link.wire().flush();
     }
@@ -66,6 +72,15 @@ final class ClientResponse {
 
   /** Begins the final response, whose length is among its fields if it is {@code sized}. */
   void begin(HttpResponseStatus status, HeaderList fields, boolean sized) {
+    if (withheld) {
+      writeHead(status, PreflightAnswer.of(status.code(), fields), true);
+      bodiless = true;
+    } else {
+      writeHead(status, fields, sized);
+    }
+  }
+
+  private void writeHead(HttpResponseStatus status, HeaderList fields, boolean sized) {
     begun = true;
     bodiless =
         request.method().equals(HttpMethod.HEAD) || status.code() == 204 || status.code() == 304;
@@ -94,12 +109,13 @@ final class ClientResponse {
   }
 
   void end(@Nullable HeaderList trailers) {
-    link.wire().end(trailers);
+    link.wire().end(withheld ? null : trailers);
     link.served(keepAlive || link.isHttp2(), body.isComplete());
   }
 
   /** Sends a whole response of Levee's own. */
   void send(Reply reply) {
+    withheld = false;
     if (!body.isComplete()) {
       // A client that was not invited may send its body or not, so the next bytes could be either.
       keepAlive &= !awaitsInvitation && body.length() > 0 && body.length() <= MAX_DISCARD_BYTES;

@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -22,14 +23,12 @@ import org.jspecify.annotations.Nullable;
  * One trusted key, with one algorithm. A token can only choose among these pairs, so it cannot ask
  * for {@code none}, or for a public key to be taken as a shared secret.
  */
-record SigningKey(@Nullable String id, String algorithm, JWTAuth checker) {
+record SigningKey(@Nullable String id, String algorithm, Predicate<String> checker) {
   private static final List<String> HMAC = List.of("HS256", "HS384", "HS512");
   private static final List<String> RSA =
       List.of("RS256", "RS384", "RS512", "PS256", "PS384", "PS512");
   private static final Map<String, String> BY_CURVE =
-      Map.of(
-          "P-256", "ES256", "P-384", "ES384", "P-521", "ES512", "Ed25519", "EdDSA", "Ed448",
-          "EdDSA");
+      Map.of("P-256", "ES256", "P-384", "ES384", "P-521", "ES512");
   private static final int MAX_IN_SET = 100;
 
   static List<SigningKey> ofSecret(Vertx vertx, String secret) {
@@ -38,6 +37,10 @@ record SigningKey(@Nullable String id, String algorithm, JWTAuth checker) {
 
   /** None if the text is no public key or certificate. */
   static List<SigningKey> ofPem(Vertx vertx, String pem) {
+    EdwardsKey edwards = EdwardsKey.ofPem(pem);
+    if (edwards != null) {
+      return of(null, edwards);
+    }
     List<String> algorithms =
         Stream.concat(RSA.stream(), BY_CURVE.values().stream()).distinct().toList();
     return usable(vertx, null, algorithms, algorithm -> options(algorithm, pem.strip()));
@@ -55,6 +58,10 @@ record SigningKey(@Nullable String id, String algorithm, JWTAuth checker) {
           new JsonObject(Encodings.decode(content))
               .getJsonArray("keys", new JsonArray()).stream().limit(MAX_IN_SET).toList()) {
         if (entry instanceof JsonObject jwk && "sig".equals(jwk.getString("use", "sig"))) {
+          EdwardsKey edwards = EdwardsKey.ofJwk(jwk);
+          if (edwards != null) {
+            keys.addAll(of(jwk.getString("kid"), edwards));
+          }
           keys.addAll(
               usable(
                   vertx,
@@ -77,9 +84,21 @@ record SigningKey(@Nullable String id, String algorithm, JWTAuth checker) {
         && (id == null || token.keyId() == null || id.equals(token.keyId()));
   }
 
-  /** The library answers at once, though in a future. */
   boolean signed(String token) {
-    return checker.authenticate(new TokenCredentials(token)).succeeded();
+    return checker.test(token);
+  }
+
+  /** Whether a key set could hold a key for this algorithm. */
+  static boolean isPublic(String algorithm) {
+    return RSA.contains(algorithm)
+        || BY_CURVE.containsValue(algorithm)
+        || algorithm.startsWith("Ed");
+  }
+
+  private static List<SigningKey> of(@Nullable String id, EdwardsKey key) {
+    return Stream.of(EdwardsKey.ALGORITHM, key.curve())
+        .map(algorithm -> new SigningKey(id, algorithm, key::signed))
+        .toList();
   }
 
   private static List<String> algorithms(JsonObject jwk) {
@@ -115,11 +134,13 @@ record SigningKey(@Nullable String id, String algorithm, JWTAuth checker) {
       try {
         // Dates are checked by Token, against the time that the caller gives.
         JWTOptions anyTime = new JWTOptions().setIgnoreExpiration(true);
+        JWTAuth auth = JWTAuth.create(vertx, options.apply(algorithm).setJWTOptions(anyTime));
+        // The library answers at once, though in a future.
         keys.add(
             new SigningKey(
                 id,
                 algorithm,
-                JWTAuth.create(vertx, options.apply(algorithm).setJWTOptions(anyTime))));
+                token -> auth.authenticate(new TokenCredentials(token)).succeeded()));
       } catch (RuntimeException otherKindOfKey) {
         // A PEM file does not name its algorithm, so each is tried.
       }

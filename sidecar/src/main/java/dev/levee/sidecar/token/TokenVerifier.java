@@ -11,17 +11,15 @@ import io.vertx.core.Vertx;
 import java.net.URI;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Checks each token's signature once, and its dates on every request. A request never waits for
- * keys.
- */
+/** Checks each token's signature once, and its dates on every request. */
 public final class TokenVerifier implements JwtVerifier, AutoCloseable {
   private static final long CACHE_BYTES = 16 << 20;
-  private static final long UNKNOWN_KEY_PAUSE_MILLIS = 10_000;
+  private static final long SETTLE_MILLIS = 100;
 
   /** What became of a token that was not in the cache. */
   public enum Check {
@@ -47,9 +45,13 @@ public final class TokenVerifier implements JwtVerifier, AutoCloseable {
   private final JwtConfig config;
   private final Consumer<Check> observer;
   private final BadSignatureBudget budget = new BadSignatureBudget();
-  private final AtomicLong askedMillis = new AtomicLong();
+  private final @Nullable KeySetRefresher refresher;
   private final @Nullable Feed keySet;
+  private final CompletableFuture<Boolean> firstFetch = new CompletableFuture<>();
   private volatile Trust trust;
+
+  /** Completes a moment after the keys last changed. */
+  private volatile CompletableFuture<Boolean> settling = CompletableFuture.completedFuture(true);
 
   /** Fails with a {@link Failure} if the public key cannot be used. */
   public TokenVerifier(Vertx vertx, JwtConfig config, Consumer<Check> observer) {
@@ -59,6 +61,7 @@ public final class TokenVerifier implements JwtVerifier, AutoCloseable {
     URI url = config.jwksUrl();
     if (url == null) {
       keySet = null;
+      refresher = null;
     } else {
       keySet =
           new Feed(
@@ -66,9 +69,17 @@ public final class TokenVerifier implements JwtVerifier, AutoCloseable {
               "the JWT key set",
               url,
               config.refreshMillis(),
-              content -> trust = new Trust(SigningKey.ofSet(vertx, content)));
-      keySet.readNow();
+              content -> replaceKeys(vertx, SigningKey.ofSet(vertx, content)));
+      refresher = new KeySetRefresher(vertx, keySet);
+      keySet.read().onComplete(ended -> firstFetch.complete(true));
     }
+  }
+
+  private void replaceKeys(Vertx vertx, List<SigningKey> keys) {
+    CompletableFuture<Boolean> change = new CompletableFuture<>();
+    settling = change;
+    trust = new Trust(keys);
+    vertx.setTimer(SETTLE_MILLIS, due -> change.complete(true));
   }
 
   public JwtConfig config() {
@@ -101,6 +112,22 @@ public final class TokenVerifier implements JwtVerifier, AutoCloseable {
   }
 
   @Override
+  public @Nullable CompletionStage<?> pendingKeys(String text, long nowMillis) {
+    boolean skipping = budget.isSpent(nowMillis);
+    Token token = keySet == null && !skipping ? null : Token.parse(text);
+    if (token == null || !isWorthChecking(token, nowMillis)) {
+      return null;
+    }
+    CompletionStage<?> pending =
+        trust.keys().stream().noneMatch(key -> key.fits(token))
+            ? lookForKey(token, nowMillis)
+            : skipping ? UNAVAILABLE : null;
+    // Keys that have only just come may not be those that refused the token.
+    CompletableFuture<Boolean> change = settling;
+    return pending == null && !change.isDone() ? change : pending;
+  }
+
+  @Override
   public void close() {
     if (keySet != null) {
       keySet.close();
@@ -108,12 +135,12 @@ public final class TokenVerifier implements JwtVerifier, AutoCloseable {
   }
 
   private Check check(String text, Token token, List<SigningKey> keys, long nowMillis) {
-    if (!token.isFor(config) || !token.isCurrent(nowMillis, config.leewayMillis())) {
+    if (!isWorthChecking(token, nowMillis)) {
       return Check.INVALID;
     }
     List<SigningKey> candidates = keys.stream().filter(key -> key.fits(token)).toList();
     if (candidates.isEmpty()) {
-      lookForNewKeys(nowMillis);
+      var unused = lookForKey(token, nowMillis);
       return Check.INVALID;
     }
     if (budget.isSpent(nowMillis)) {
@@ -124,17 +151,22 @@ public final class TokenVerifier implements JwtVerifier, AutoCloseable {
       return Check.VALID;
     }
     budget.spend(nowMillis, System.nanoTime() - startNanos);
+    if (token.keyId() == null) {
+      // With no id to go by, a bad signature is the only sign of a rotation.
+      var unused = lookForKey(token, nowMillis);
+    }
     return Check.INVALID;
   }
 
-  /** An unknown key may mean a rotation. Anyone can name one, hence the pause. */
-  private void lookForNewKeys(long nowMillis) {
-    long last = askedMillis.get();
-    if (keySet != null
-        && Math.abs(nowMillis - last) >= UNKNOWN_KEY_PAUSE_MILLIS
-        && askedMillis.compareAndSet(last, nowMillis)) {
-      keySet.readNow();
+  private boolean isWorthChecking(Token token, long nowMillis) {
+    return token.isFor(config) && token.isCurrent(nowMillis, config.leewayMillis());
+  }
+
+  private @Nullable CompletionStage<?> lookForKey(Token token, long nowMillis) {
+    if (refresher == null || !SigningKey.isPublic(token.algorithm())) {
+      return null;
     }
+    return tried().isComplete() ? refresher.lookFor(token, nowMillis) : firstFetch;
   }
 
   private static List<SigningKey> writtenKeys(Vertx vertx, JwtConfig config) {

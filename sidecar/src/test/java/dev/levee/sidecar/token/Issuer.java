@@ -21,7 +21,8 @@ record Issuer(String algorithm, String keyId, KeyPair keys) {
   static Issuer of(String algorithm, String keyId) throws GeneralSecurityException {
     KeyPairGenerator generator =
         KeyPairGenerator.getInstance(
-            Map.of("RS256", "RSA", "ES256", "EC", "EdDSA", "Ed25519").get(algorithm));
+            Map.of("RS256", "RSA", "ES256", "EC", "EdDSA", "Ed25519")
+                .getOrDefault(algorithm, algorithm));
     if (algorithm.equals("ES256")) {
       generator.initialize(new ECGenParameterSpec("secp256r1"));
     } else if (algorithm.equals("RS256")) {
@@ -52,7 +53,7 @@ record Issuer(String algorithm, String keyId, KeyPair keys) {
                     "SHA256withECDSAinP1363Format",
                     "EdDSA",
                     "Ed25519")
-                .get(algorithm));
+                .getOrDefault(algorithm, algorithm));
     signature.initSign(keys.getPrivate());
     signature.update(body.getBytes(UTF_8));
     return body + "." + base64(signature.sign());

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.levee.core.client.JwtConfig;
+import dev.levee.core.client.JwtVerifier;
 import dev.levee.fixture.Ports;
 import dev.levee.fixture.Wait;
 import dev.levee.runtime.Failure;
@@ -90,7 +91,7 @@ class TokenVerifierTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"RS256", "ES256", "EdDSA"})
+  @ValueSource(strings = {"RS256", "ES256", "EdDSA", "Ed25519"})
   void aPublicKeyVerifiesOnlyItsOwnersTokens(String algorithm) throws Exception {
     Issuer issuer = Issuer.of(algorithm, "one");
     keySet = keySet(issuer);
@@ -141,6 +142,44 @@ class TokenVerifierTest {
   }
 
   @Test
+  void aKeyThatNamesItsCurveAsItsAlgorithmVerifiesBothSpellings() throws Exception {
+    Issuer issuer = Issuer.of("Ed25519", "one");
+    keySet = JsonObject.of("keys", JsonArray.of(issuer.jwk().put("alg", "Ed25519"))).encode();
+    TokenVerifier verifier = verifier(null, null, serveKeys());
+
+    assertThat(verifier.verify(issuer.sign(ADA), NOW)).isNotNull();
+    assertThat(verifier.verify(new Issuer("EdDSA", "one", issuer.keys()).sign(ADA), NOW))
+        .isNotNull();
+  }
+
+  @Test
+  void aTokenWithAnUnknownKeyIsInvalidOnlyOnceAFetchHasShownThat() throws Exception {
+    Issuer fresh = Issuer.of("ES256", "new");
+    keySet = keySet(Issuer.of("ES256", "old"));
+    TokenVerifier verifier = verifier(null, null, serveKeys());
+    String token = fresh.sign(ADA);
+
+    verifier.pendingKeys(token, NOW).toCompletableFuture().get();
+    Wait.until("it is invalid", () -> verifier.pendingKeys(token, NOW) == null);
+    assertThat(fetches).hasValue(2);
+
+    keySet = keySet(fresh);
+    verifier.pendingKeys(token, NOW + 30_000).toCompletableFuture().get();
+    assertThat(verifier.verify(token, NOW + 30_000)).containsEntry("sub", "ada");
+    assertThat(fetches).hasValue(3);
+  }
+
+  @Test
+  void whileTheKeySetCannotBeReadATokenThatMayBeValidIsUndecided() throws Exception {
+    TokenVerifier verifier = verifier(null, null, serveKeys());
+    String token = Issuer.of("ES256", "one").sign(ADA);
+
+    assertThat((Object) verifier.pendingKeys(token, NOW)).isSameAs(JwtVerifier.UNAVAILABLE);
+    assertThat((Object) verifier.pendingKeys(token, NOW + 70_000)).as("expired").isNull();
+    assertThat((Object) verifier.pendingKeys(Issuer.hmac(SECRET, ADA), NOW)).isNull();
+  }
+
+  @Test
   void withNoKeysYetEveryTokenIsAnonymous() throws Exception {
     TokenVerifier verifier =
         verifier(null, null, URI.create("http://127.0.0.1:" + Ports.free() + "/jwks"));
@@ -163,6 +202,8 @@ class TokenVerifierTest {
     }
     assertThat(checks).endsWith(TokenVerifier.Check.SKIPPED);
     assertThat(verifier.verify(known, NOW)).isNotNull();
+    assertThat((Object) verifier.pendingKeys(issuer.sign(ADA), NOW))
+        .isSameAs(JwtVerifier.UNAVAILABLE);
     assertThat(verifier.verify(issuer.sign(ADA), NOW + 1000)).isNotNull();
   }
 
