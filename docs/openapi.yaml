@@ -210,7 +210,7 @@ paths:
         description: >-
           An address, `key:NAME`, `user:NAME`, `org:NAME`, `role:NAME`, `global`, or a value like
           `json.email=ann@example.com`. Join several with commas for limits that count by a combination.
-          The reference on a refusal page, like `LV-SC07-21XK`, stands for its client.
+          The reference on a refusal page, like `LV-SC07-21RF`, stands for its client.
         schema: { type: string }
     get:
       operationId: showUsage

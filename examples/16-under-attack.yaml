@@ -21,6 +21,8 @@ limits:
       - /api/**
       - { path: { suffix: [/sitemap.xml, /feed, .rss, .atom] } }
       - { path: { suffix: [/info/refs, /git-upload-pack, /git-receive-pack] } }
+      # A page that fitted the rate has no pass yet, and must not lose its styles and images.
+      - { path: { suffix: [.css, .js, .png, .jpg, .svg, .webp, .woff2, .ico] } }
       # Search engines by address, since anyone can send their User-Agent. Take the current
       # ranges from the lists that they publish.
       - { ip: [66.249.64.0/19, 157.55.39.0/24, 207.46.13.0/24] }

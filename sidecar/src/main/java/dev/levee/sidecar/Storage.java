@@ -18,6 +18,7 @@ import io.vertx.core.Vertx;
 import java.time.InstantSource;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /** Where usage, decisions and keys are kept: in Redis if the config names one, else in memory. */
 final class Storage implements AutoCloseable {
@@ -37,6 +38,11 @@ final class Storage implements AutoCloseable {
       local = new MemoryStore(clock, config.memory().maxSubjects());
       decisions = table;
       metrics.follow(local, table);
+      if (secret == null && !config.rules().challengeRuleNames().isEmpty()) {
+        LoggerFactory.getLogger(Storage.class)
+            .warn(
+                "passes will hold only on this pod and until it restarts; set clients.hash_secret, or add Redis");
+      }
     } else {
       shared = SharedStore.open(vertx, config.redis(), config.service(), config.memory(), metrics);
       if (secret == null) {

@@ -65,7 +65,8 @@ final class Narrator {
             + ": "
             + action
             + " for "
-            + (seconds < 120 ? seconds + " s" : seconds / 60 + " min"));
+            + (seconds < 120 ? seconds + " s" : seconds / 60 + " min")
+            + (decision.earnedWithPass() ? ", which no pass opens" : ""));
     if (!decision.reason().isEmpty()) {
       line("evidence", decision.reason());
     }

@@ -17,6 +17,7 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * The demo's scenes. Headings and "client" lines say what is sent. Every other line reports an
@@ -139,8 +140,42 @@ final class Story {
     narrator.line("shopper", "GET /tickets still gets " + tickets.get());
   }
 
+  void passing() {
+    narrator.heading("5. A person shares the scanner's address");
+    narrator.line("client", "a browser at " + SCANNER + " opens the shop on pod A");
+    Pod.Answer challenge = expect(a.open(SCANNER, "/"), 403);
+    String pass = a.solve(SCANNER, challenge);
+    narrator.line(
+        a.name(), "answers " + challenge + " with a challenge, and gives a pass for its solution");
+    narrator.line(
+        b.name(),
+        "GET / gets "
+            + expect(b.getWithCookie(SCANNER, "/", pass), 200)
+            + " with the pass, and "
+            + expect(b.get(SCANNER, "/"), 403)
+            + " without");
+    narrator.line("client", "the scanner solves the challenge too, and goes on with its pass");
+    String scannersPass = b.solve(SCANNER, b.open(SCANNER, "/"));
+    tally(
+        Stream.of("/backup.zip", "/.env")
+            .mapToInt(path -> b.getWithCookie(SCANNER, path, scannersPass).status()));
+    narrator.record(
+        record(
+            "a block that cannot be passed",
+            record ->
+                record instanceof AttackRecord.Attack attack
+                    && attack.decision().earnedWithPass()));
+    narrator.line(
+        a.name(),
+        "with a pass too, GET / now gets "
+            + await(
+                "403 for a holder",
+                () -> a.getWithCookie(SCANNER, "/", scannersPass),
+                answer -> answer.status() == 403));
+  }
+
   void lifting(Endpoint api, String token) {
-    narrator.heading("5. An operator lifts the scanner's block");
+    narrator.heading("6. An operator lifts the scanner's block");
     Pod.Answer answer =
         Pod.send(
             HttpRequest.newBuilder(

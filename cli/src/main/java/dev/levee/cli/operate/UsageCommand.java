@@ -22,7 +22,7 @@ import picocli.CommandLine.Parameters;
       "%nExamples:",
       "  levee usage",
       "  levee usage 203.0.113.7",
-      "  levee usage LV-SC07-21XK",
+      "  levee usage LV-SC07-21RF",
       "  levee usage key:acme --reset"
     })
 public final class UsageCommand implements Runnable {

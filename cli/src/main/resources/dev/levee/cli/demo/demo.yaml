@@ -3,6 +3,9 @@ service: demo
 clients:
   trusted_proxies: [127.0.0.1]   # the demo names each client in X-Forwarded-For
 
+filters:
+  - { name: try-it, match: { url: { suffix: "?challenge" } }, action: challenge }
+
 limits:
   - { name: general, rate: 600/1m, per: ip }
 

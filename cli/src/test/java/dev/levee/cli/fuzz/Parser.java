@@ -8,11 +8,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.levee.cli.accesslog.CustomFormat;
 import dev.levee.cli.accesslog.LogEntry;
 import dev.levee.cli.accesslog.LogFormats;
+import dev.levee.core.challenge.PassCookie;
+import dev.levee.core.challenge.Passes;
+import dev.levee.core.challenge.Ticket;
 import dev.levee.core.classify.PathClassifier;
 import dev.levee.core.classify.PathMask;
 import dev.levee.core.classify.Redirect;
 import dev.levee.core.classify.Signatures;
 import dev.levee.core.client.JwtVerifier;
+import dev.levee.core.client.KeyedHash;
+import dev.levee.core.client.Reference;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.event.AttackFormat;
@@ -95,10 +100,13 @@ public enum Parser {
               InstantSource.system());
       assertThat(result.limits())
           .allMatch(met -> met.subject().matches("[A-Za-z0-9_.:/@+=-]{1,200}"));
+      if (result.verdict() instanceof Verdict.Served) {
+        return;
+      }
       Reply reply = ((Verdict.Refused) result.verdict()).reply();
       assertThat(reply.headers())
           .allMatch(header -> header.value().chars().allMatch(c -> c >= ' ' && c <= '~'));
-      if (reply.status() != 204) {
+      if (reply.status() != 204 && !reply.body().startsWith("<!doctype html>")) {
         assertThat(new JsonObject(reply.body()).getString("code")).isEqualTo(reply.code().label());
       }
     }
@@ -123,6 +131,34 @@ public enum Parser {
       String masked = PathMask.mask(target.path());
       if (masked.length() < 1000) {
         assertThat(PathMask.mask(masked)).isEqualTo(masked);
+      }
+    }
+  },
+
+  /**
+   * As a cookie or a solution, no input earns a pass. As a reference, it resolves or is refused.
+   */
+  CHALLENGE {
+    @Override
+    void feed(byte[] input) {
+      String text = new String(input, ISO_8859_1);
+      Passes passes =
+          new Passes(Rulebook.CONFIG.rules().challenge(), "shop", new KeyedHash("secret"));
+      assertThat(passes.anyHolds(PassCookie.read(new Head("/", text)), "203.0.113.7", 0)).isFalse();
+      assertThat(PassCookie.read(new Head("/", PassCookie.removeFrom(text)))).isEmpty();
+      String[] solution = (text + "\n").split("\n", 3);
+      Ticket ticket = Ticket.parse(solution[0]);
+      if (ticket != null) {
+        assertThat(passes.accepts(ticket, solution[1], "203.0.113.7", ticket.issuedMillis()))
+            .isFalse();
+      }
+      try {
+        String client = Reference.resolve(text, List.of());
+        if (client != null) {
+          assertThat(Reference.resolve(Reference.of(client), List.of())).isEqualTo(client);
+        }
+      } catch (IllegalArgumentException refused) {
+        assertThat(refused).hasMessageContaining("typing mistake");
       }
     }
   },

@@ -206,6 +206,27 @@ class ChallengeInChromiumTest {
     }
   }
 
+  @Test
+  void aBrowserWithNoCompilerSolvesItWithCryptoSubtle() {
+    ChromeDriver usual = browser;
+    browser = Chromium.open(options().addArguments("--js-flags=--jitless"));
+    try {
+      browser.executeCdpCommand(
+          "Page.addScriptToEvaluateOnNewDocument",
+          Map.of(
+              "source",
+              "const digest = crypto.subtle.digest; crypto.subtle.digest = (...all) => {"
+                  + " sessionStorage.used = 'yes'; delete crypto.subtle.digest; return digest.apply(crypto.subtle, all); }"));
+      // Loopback counts as a secure origin, as HTTPS does.
+      browser.get(url(pods.get(0), "/guarded").replace("shop.test", "127.0.0.1"));
+      awaitText(APP_PAGE);
+      assertThat(browser.executeScript("return sessionStorage.used")).isEqualTo("yes");
+    } finally {
+      browser.quit();
+      browser = usual;
+    }
+  }
+
   private static ChromeOptions options() {
     return new ChromeOptions()
         .addArguments("--host-resolver-rules=MAP *.test 127.0.0.1", "--no-proxy-server");

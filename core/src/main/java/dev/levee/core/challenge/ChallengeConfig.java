@@ -12,7 +12,7 @@ import dev.levee.core.yaml.Section;
  * @param difficulty each step doubles the work
  */
 public record ChallengeConfig(boolean onBlock, long lastsMillis, int difficulty) {
-  private static final int DEFAULT_DIFFICULTY = 5;
+  private static final int DEFAULT_DIFFICULTY = 4;
 
   public static ChallengeConfig read(Node node) {
     if (node.isText()) {

@@ -13,7 +13,7 @@ import java.util.zip.CRC32;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The short name, such as {@code LV-SC07-21XK}, under which a refusal page tells support who was
+ * The short name, such as {@code LV-SC07-21RF}, under which a refusal page tells support who was
  * refused. Nothing is stored for it: it spells an address, or is a digest of an identity. It is in
  * Crockford's base 32, which can be read aloud, and its last byte catches typing mistakes.
  */

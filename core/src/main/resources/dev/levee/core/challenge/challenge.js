@@ -5,7 +5,9 @@
 
   var PARTS = 16;
   var BASE_BITS = 12;
+  var BATCH = 1000;
   var SLICE_MILLIS = 40;
+  var SLOW_SLICES = 8;
   var MAX_TICKETS = 3;
   var MAX_RESENDS = 4;
   var MAX_RELOADS_A_MINUTE = 3;
@@ -49,12 +51,30 @@
     return a + H[0] | 0;
   }
 
-  function search(w, from, to, shift) {
-    for (var number = from; number < to; number++) {
+  // The first of a batch of numbers that solves the part in w[4], or -1.
+  function search(w, from, shift) {
+    for (var number = from; number < from + BATCH; number++) {
       w[5] = number;
       if (firstWord(w) >>> shift === 0) return number;
     }
     return -1;
+  }
+
+  // The same with the browser's own SHA-256, as a promise. Each call costs more than a compiled firstWord.
+  function searchNatively(w, from, shift) {
+    var message = new DataView(new ArrayBuffer(24));
+    var digests = [];
+    for (var i = 0; i < 5; i++) message.setInt32(4 * i, w[i]);
+    for (var number = from; number < from + BATCH; number++) {
+      message.setInt32(20, number);
+      digests.push(crypto.subtle.digest('SHA-256', message));
+    }
+    return Promise.all(digests).then(function (all) {
+      for (var i = 0; i < BATCH; i++) {
+        if (new DataView(all[i]).getUint32(0) >>> shift === 0) return from + i;
+      }
+      return -1;
+    });
   }
 
   // Works in slices so that the page stays alive. Unlike a timer, a message is not slowed in a background tab.
@@ -67,20 +87,35 @@
     w[15] = 24 * 8;
     var proof = [];
     var next = 0;
+    var slowSlices = 0;
     var channel = new MessageChannel();
-    channel.port1.onmessage = function () {
-      var end = Date.now() + SLICE_MILLIS;
-      do {
-        w[4] = proof.length;
-        var number = search(w, next, next + 1000, shift);
-        next = number < 0 ? next + 1000 : 0;
-        if (number >= 0) proof.push(number);
-      } while (proof.length < PARTS && Date.now() < end);
+
+    function take(number) {
+      next = number < 0 ? next + BATCH : 0;
+      if (number >= 0) w[4] = proof.push(number);
+    }
+
+    function goOn() {
       bar.value = proof.length;
       if (proof.length < PARTS) channel.port2.postMessage(0);
       else done(proof.join('.'));
+    }
+
+    channel.port1.onmessage = function () {
+      // Hardened browsers switch their compiler off, which makes firstWord a hundred times slower.
+      if (slowSlices >= SLOW_SLICES && window.crypto && crypto.subtle) {
+        return searchNatively(w, next, shift).then(take).then(goOn);
+      }
+      var end = Date.now() + SLICE_MILLIS;
+      var batches = 0;
+      do {
+        take(search(w, next, shift));
+        batches++;
+      } while (proof.length < PARTS && Date.now() < end);
+      slowSlices = batches <= 2 ? slowSlices + 1 : 0;
+      goOn();
     };
-    channel.port2.postMessage(0);
+    goOn();
   }
 
   // Repeats a call that got no answer of this route: a pod may be restarting, or of an older release.

@@ -118,7 +118,7 @@ class RefusalPageTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"LV-SC07", "LV-SC07-21UU", "LV-SD07-21XK"})
+  @ValueSource(strings = {"LV-SC07", "LV-SC07-21UU", "LV-SD07-21RF"})
   void aMistypedReferenceIsRefused(String typed) {
     assertThatThrownBy(() -> Reference.resolve(typed, List.of()))
         .hasMessageContaining("typing mistake");

@@ -26,6 +26,7 @@ class UnderAttackExampleTest {
           "/robots.txt",
           "/blog/feed",
           "/news.atom",
+          "/app.css",
           "/api/items",
           "/a/b.git/info/refs?service=git-upload-pack"
         }) {
