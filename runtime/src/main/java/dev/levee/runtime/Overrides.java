@@ -7,6 +7,7 @@ import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.config.RedisConfig;
 import dev.levee.core.net.Endpoint;
 import java.net.URI;
+import java.util.List;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -14,19 +15,19 @@ import org.jspecify.annotations.Nullable;
 public record Overrides(
     @Nullable Endpoint listen,
     @Nullable Endpoint adminListen,
-    @Nullable URI upstream,
+    @Nullable List<URI> upstreams,
     @Nullable String redis,
     @Nullable String kafka)
     implements UnaryOperator<Config> {
 
-  /** The other settings of the {@code redis} and {@code kafka} sections stay. */
+  /** The other settings of the {@code upstream}, {@code redis} and {@code kafka} sections stay. */
   @Override
   public Config apply(Config file) {
     return new Config(
         file.service(),
         requireNonNullElse(listen, file.listen()),
         requireNonNullElse(adminListen, file.adminListen()),
-        upstream != null ? upstream : file.upstream(),
+        upstreams != null ? file.upstream().withServers(upstreams) : file.upstream(),
         file.proxy(),
         file.tls(),
         redis(file.redis()),

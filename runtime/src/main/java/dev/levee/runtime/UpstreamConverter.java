@@ -1,6 +1,6 @@
 package dev.levee.runtime;
 
-import dev.levee.core.config.ConfigReader;
+import dev.levee.core.config.UpstreamConfig;
 import java.net.URI;
 import picocli.CommandLine;
 
@@ -8,6 +8,6 @@ import picocli.CommandLine;
 public final class UpstreamConverter implements CommandLine.ITypeConverter<URI> {
   @Override
   public URI convert(String text) throws Exception {
-    return Commands.converter(ConfigReader::upstream).convert(text);
+    return Commands.converter(UpstreamConfig::url).convert(text);
   }
 }

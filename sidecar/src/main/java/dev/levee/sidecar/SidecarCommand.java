@@ -11,6 +11,7 @@ import dev.levee.runtime.ShutdownStack;
 import dev.levee.runtime.UpstreamConverter;
 import java.net.URI;
 import java.nio.file.Path;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -54,8 +55,8 @@ public final class SidecarCommand implements Runnable {
       names = "--upstream",
       paramLabel = "URL",
       converter = UpstreamConverter.class,
-      description = "Your app.")
-  @Nullable URI upstream;
+      description = "Your app. Repeat it for several servers.")
+  @Nullable List<URI> upstream;
 
   @Option(
       names = "--redis",

@@ -13,6 +13,7 @@ import dev.levee.runtime.Outage;
 import dev.levee.sidecar.proxy.Proxy;
 import dev.levee.sidecar.proxy.ProxyObserver;
 import dev.levee.sidecar.proxy.VerdictSource;
+import dev.levee.sidecar.upstream.ServerGroup;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.vertx.core.Vertx;
@@ -34,6 +35,7 @@ final class TrafficPort implements AutoCloseable {
   private static final long CERTIFICATE_MILLIS = 2000;
 
   private final Vertx vertx;
+  private final ServerGroup servers;
   private final Proxy proxy;
   private final Endpoint address;
   private final long timer;
@@ -41,7 +43,6 @@ final class TrafficPort implements AutoCloseable {
       new Outage(LOG, "the TLS certificate", "the last good one stays in use");
   private final AtomicBoolean reading = new AtomicBoolean();
   private volatile @Nullable TlsConfig tls;
-  private URI upstream;
 
   TrafficPort(
       Vertx vertx,
@@ -51,18 +52,12 @@ final class TrafficPort implements AutoCloseable {
       ProxyObserver observer) {
     this.vertx = vertx;
     this.tls = config.tls();
-    this.upstream = upstream(config);
+    this.servers = new ServerGroup(vertx, config.upstream(), registry);
     try {
       proxy =
           Futures.join(
               Proxy.start(
-                  vertx,
-                  config.listen(),
-                  upstream,
-                  config.proxy(),
-                  config.tls(),
-                  judges,
-                  observer));
+                  vertx, config.listen(), servers, config.proxy(), config.tls(), judges, observer));
     } catch (CompletionException e) {
       Throwable cause = requireNonNullElse(e.getCause(), e);
       throw cause instanceof IOException
@@ -78,11 +73,15 @@ final class TrafficPort implements AutoCloseable {
 
   /** Fails with a {@link Failure} if there is no app, or the app is this sidecar. */
   static URI upstream(Config config) {
-    URI upstream = config.upstream();
-    if (upstream == null) {
+    if (config.upstream().servers().isEmpty()) {
       throw Failure.usage(
           "no upstream is set; give your app's address, as in 'upstream: http://127.0.0.1:3000' or with --upstream");
     }
+    config.upstream().servers().forEach(server -> checkIsElsewhere(server.url(), config));
+    return config.upstream().servers().get(0).url();
+  }
+
+  private static void checkIsElsewhere(URI upstream, Config config) {
     String host = upstream.getHost().replace("localhost", "127.0.0.1");
     boolean here =
         host.equals(config.listen().host())
@@ -94,7 +93,10 @@ final class TrafficPort implements AutoCloseable {
               + upstream
               + " is where Levee itself would listen; give Levee another port, with 'listen' or --listen");
     }
-    return upstream;
+  }
+
+  ServerGroup servers() {
+    return servers;
   }
 
   Endpoint address() {
@@ -102,11 +104,7 @@ final class TrafficPort implements AutoCloseable {
   }
 
   synchronized void follow(Config config) {
-    URI next = upstream(config);
-    if (!next.equals(upstream)) {
-      upstream = next;
-      proxy.upstream(next);
-    }
+    servers.follow(config.upstream());
     if (tls != null && config.tls() != null) {
       tls = config.tls();
     }
@@ -116,7 +114,7 @@ final class TrafficPort implements AutoCloseable {
   @Override
   public void close() {
     vertx.cancelTimer(timer);
-    Futures.join(proxy.drain());
+    Futures.join(proxy.drain().eventually(servers::close));
   }
 
   private void readCertificate() {

@@ -14,6 +14,7 @@ import java.io.PrintWriter;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 
 /** An app and its sidecar, whose config is a file. */
 final class Pod implements AutoCloseable {
@@ -32,7 +33,9 @@ final class Pod implements AutoCloseable {
                     new Overrides(
                             anyPort,
                             anyPort,
-                            config.upstream() == null ? URI.create(app.url()) : null,
+                            config.upstream().servers().isEmpty()
+                                ? List.of(URI.create(app.url()))
+                                : null,
                             null,
                             null)
                         .apply(config));

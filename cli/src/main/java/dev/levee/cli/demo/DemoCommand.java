@@ -69,11 +69,13 @@ public final class DemoCommand implements Runnable {
               pod(
                   "pod A",
                   system,
-                  new Overrides(port(8080), port(9180), shop.url(), null, null).apply(config)),
+                  new Overrides(port(8080), port(9180), List.of(shop.url()), null, null)
+                      .apply(config)),
               pod(
                   "pod B",
                   system,
-                  new Overrides(port(8081), port(9182), shop.url(), null, null).apply(config)));
+                  new Overrides(port(8081), port(9182), List.of(shop.url()), null, null)
+                      .apply(config)));
       KafkaConfig kafka = requireNonNull(config.kafka());
       AttackTopic attacks = lifetime.start(() -> new AttackTopic(kafka));
 

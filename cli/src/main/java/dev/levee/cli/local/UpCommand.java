@@ -17,6 +17,7 @@ import java.io.PrintWriter;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -43,8 +44,8 @@ public final class UpCommand implements Runnable {
       names = "--upstream",
       paramLabel = "URL",
       converter = UpstreamConverter.class,
-      description = "Your app, unless the config names it.")
-  @Nullable URI upstream;
+      description = "Your app, unless the config names it. Repeat it for several servers.")
+  @Nullable List<URI> upstream;
 
   @Option(
       names = {"-c", "--config"},

@@ -2,7 +2,6 @@ package dev.levee.core.config;
 
 import dev.levee.core.net.Endpoint;
 import dev.levee.core.rule.Rules;
-import java.net.URI;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,7 +14,7 @@ public record Config(
     String service,
     Endpoint listen,
     Endpoint adminListen,
-    @Nullable URI upstream,
+    UpstreamConfig upstream,
     ProxyConfig proxy,
     @Nullable TlsConfig tls,
     @Nullable RedisConfig redis,

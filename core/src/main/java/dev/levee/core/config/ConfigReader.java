@@ -10,16 +10,11 @@ import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import java.io.IOException;
 import java.io.InputStream;
-import java.net.URI;
-import java.net.URISyntaxException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -83,43 +78,6 @@ public final class ConfigReader {
     return loaded.config();
   }
 
-  /**
-   * Reads an app's URL, or its {@code host:port}.
-   *
-   * @throws IllegalArgumentException with a message for the user
-   */
-  public static URI upstream(String text) {
-    Matcher url =
-        Pattern.compile("(?i)(?:(https?)://)?([a-z0-9.-]+|\\[[0-9a-f:.]+])(?::([0-9]{1,5}))?(/.*)?")
-            .matcher(text.strip());
-    int port = url.matches() && url.group(3) != null ? Integer.parseInt(url.group(3)) : -1;
-    if (!url.matches()
-        || port == 0
-        || port > 65535
-        || (url.group(1) == null && port < 0)
-        || url.group(2).matches("[0-9]+")) {
-      throw new IllegalArgumentException(
-          "this is not an http or https URL of a host; write it like http://127.0.0.1:3000");
-    }
-    if (url.group(4) != null && !url.group(4).equals("/")) {
-      throw new IllegalArgumentException(
-          "the app gets each request's own path; remove '" + url.group(4) + "'");
-    }
-    try {
-      return new URI(
-          requireNonNullElse(url.group(1), "http").toLowerCase(Locale.ROOT),
-          null,
-          url.group(2),
-          port,
-          null,
-          null,
-          null);
-    } catch (URISyntaxException e) {
-      throw new IllegalArgumentException(
-          "'" + url.group(2) + "' is not a host; write it like http://127.0.0.1:3000", e);
-    }
-  }
-
   private static Config config(Document document) {
     Section root =
         document
@@ -140,7 +98,7 @@ public final class ConfigReader {
         root.get("service", Node::name, "default"),
         listen,
         admin,
-        root.optional("upstream", node -> node.parse(ConfigReader::upstream)),
+        UpstreamConfig.read(root),
         root.nested("proxy", ProxyConfig::read),
         root.optional("tls", TlsConfig::read),
         root.optional("redis", RedisConfig::read),

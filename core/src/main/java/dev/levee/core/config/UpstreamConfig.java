@@ -2,6 +2,7 @@ package dev.levee.core.config;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.levee.core.overload.OverloadConfig;
 import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
@@ -16,8 +17,17 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** The app: one server, or several to share the requests. docs/upstreams.md explains each key. */
-public record UpstreamConfig(List<Entry> servers, Balance balance, @Nullable Health health) {
+/**
+ * The app: one server, or several to share the requests. docs/upstreams.md explains each key.
+ *
+ * @param servers empty if none is named, which only a sidecar minds
+ * @param overload null if it is off
+ */
+public record UpstreamConfig(
+    List<Entry> servers,
+    Balance balance,
+    @Nullable Health health,
+    @Nullable OverloadConfig overload) {
   public static final int MAX_SERVERS = 256;
 
   /** A server as it is written. Its host may be a name with several addresses. */
@@ -37,26 +47,25 @@ public record UpstreamConfig(List<Entry> servers, Balance balance, @Nullable Hea
    */
   public record Health(@Nullable String path, long everyMillis, long timeoutMillis) {}
 
-  public static UpstreamConfig of(List<URI> urls) {
-    return new UpstreamConfig(List.of(), Balance.ROUND_ROBIN, null).withServers(urls);
-  }
-
   public UpstreamConfig withServers(List<URI> urls) {
     return new UpstreamConfig(
-        urls.stream().distinct().map(url -> new Entry(url, 1)).toList(), balance, health);
+        urls.stream().distinct().map(url -> new Entry(url, 1)).toList(), balance, health, overload);
   }
 
-  /** Reads a URL, a list of servers, or a map. */
-  public static UpstreamConfig read(Node node) {
+  /** Reads {@code overload}, and {@code upstream}: a URL, a list of servers, or a map. */
+  static UpstreamConfig read(Section root) {
+    OverloadConfig overload = null;
+    Node node = root.node("upstream");
     if (!node.isMap()) {
-      return new UpstreamConfig(servers(node), Balance.ROUND_ROBIN, null);
+      List<Entry> servers = root.get("upstream", UpstreamConfig::servers, List.of());
+      return new UpstreamConfig(servers, Balance.ROUND_ROBIN, null, overload);
     }
     Section section = node.section("servers", "balance", "health");
-    Balance balance =
-        section.get("balance", value -> value.choice(Balance.class), Balance.ROUND_ROBIN);
-    Health health = section.optional("health", UpstreamConfig::health);
     return new UpstreamConfig(
-        section.required("servers", UpstreamConfig::servers), balance, health);
+        section.get("servers", UpstreamConfig::servers, List.of()),
+        section.get("balance", value -> value.choice(Balance.class), Balance.ROUND_ROBIN),
+        section.optional("health", UpstreamConfig::health),
+        overload);
   }
 
   private static List<Entry> servers(Node list) {

@@ -5,6 +5,7 @@ import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import dev.levee.core.http.Response;
 import dev.levee.core.net.Address;
+import dev.levee.core.overload.Priority;
 import java.util.List;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
@@ -37,6 +38,22 @@ public sealed interface Verdict {
 
     /** Call in place of {@link #answered} if the app gave no answer. Gives what to send instead. */
     Reply failed(RefusalCode code);
+
+    /** Whom the request counts for when clients take turns at an overloaded app. */
+    default String client() {
+      return address().toString();
+    }
+
+    default Priority priority() {
+      return Priority.NORMAL;
+    }
+
+    /**
+     * Like {@link #failed}, for a request that an overloaded app never got. It uses no allowance.
+     */
+    default Reply shed(long retryAfterMillis) {
+      return failed(RefusalCode.OVERLOADED);
+    }
 
     /** Whether the request holds a concurrency slot, which {@link #finished} will free. */
     default boolean holdsSlot() {

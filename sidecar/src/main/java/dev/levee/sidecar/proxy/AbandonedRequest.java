@@ -11,7 +11,8 @@ import io.netty.util.AsciiString;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps a request's concurrency slot after its client has left, until the app has done the work.
+ * Keeps a request's concurrency slot, and its place at a full server, after its client has left,
+ * until the app has done the work.
  *
  * <p>Most apps go on working when a connection closes, so closing it would tell us nothing. The
  * connection stays open instead, and the answer is read and discarded.
@@ -28,6 +29,7 @@ final class AbandonedRequest implements UpstreamListener, ProxyVerticle.Timed {
 
   private final UpstreamConnection app;
   private final Verdict.Admitted verdict;
+  private final Dispatch dispatch;
   private @Nullable BodyTap bodyTap;
   private boolean answered;
   private boolean uploadCut;
@@ -42,11 +44,13 @@ final class AbandonedRequest implements UpstreamListener, ProxyVerticle.Timed {
   AbandonedRequest(
       UpstreamConnection app,
       Verdict.Admitted verdict,
+      Dispatch dispatch,
       boolean answered,
       @Nullable BodyTap bodyTap,
       boolean uploadCut) {
     this.app = app;
     this.verdict = verdict;
+    this.dispatch = dispatch;
     this.answered = answered;
     this.bodyTap = bodyTap;
     this.uploadCut = uploadCut;
@@ -76,6 +80,7 @@ final class AbandonedRequest implements UpstreamListener, ProxyVerticle.Timed {
   public void fromApp(HttpResponse answer) {
     if (answer.status().code() >= 200) {
       answered = true;
+      dispatch.onAnswer(answer.status().code());
       verdict.answered(new UpstreamResponse(answer), (name, value) -> {});
       bodyTap = verdict.bodyTap();
     }
@@ -130,6 +135,7 @@ final class AbandonedRequest implements UpstreamListener, ProxyVerticle.Timed {
       over = true;
       app.loop().unwatch(this);
       app.loop().pool().takeBack(app, false);
+      dispatch.end();
       verdict.finished();
     }
   }

@@ -4,6 +4,7 @@ import static io.netty.util.AsciiString.contentEqualsIgnoreCase;
 
 import dev.levee.core.challenge.PassCookie;
 import dev.levee.core.verdict.Verdict;
+import dev.levee.sidecar.upstream.UpstreamServer;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -35,7 +36,7 @@ final class HeaderRewriter {
   private HeaderRewriter() {}
 
   static HeaderList request(
-      HttpHeaders headers, Peer peer, Verdict.Admitted verdict, Upstream app) {
+      HttpHeaders headers, Peer peer, Verdict.Admitted verdict, UpstreamServer app) {
     HeaderList fields = new HeaderList();
     if (!headers.contains(HttpHeaderNames.HOST)) {
       fields.add("Host", app.authority());

@@ -1,6 +1,7 @@
 package dev.levee.sidecar.proxy;
 
 import dev.levee.core.config.ProxyConfig;
+import dev.levee.sidecar.upstream.UpstreamServer;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -29,12 +30,12 @@ final class Http2UpstreamPool {
 
   private final ProxyVerticle loop;
   private final UpstreamConnector dialer;
-  private final Upstream app;
+  private final UpstreamServer app;
   private final List<Session> sessions = new ArrayList<>();
   private @Nullable Future<Session> dialling;
   private boolean retired;
 
-  Http2UpstreamPool(ProxyVerticle loop, UpstreamConnector dialer, Upstream app) {
+  Http2UpstreamPool(ProxyVerticle loop, UpstreamConnector dialer, UpstreamServer app) {
     this.loop = loop;
     this.dialer = dialer;
     this.app = app;

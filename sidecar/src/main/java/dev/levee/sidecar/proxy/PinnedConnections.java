@@ -1,6 +1,7 @@
 package dev.levee.sidecar.proxy;
 
 import dev.levee.core.net.Address;
+import dev.levee.sidecar.upstream.UpstreamServer;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -45,9 +46,15 @@ final class PinnedConnections {
     }
   }
 
-  /** Closes what is idle. Clients sign in again when the app asks them to. */
-  void closeIdle() {
-    byClientConnection.values().forEach(Pin::closeIdle);
+  boolean isEmpty() {
+    return byClientConnection.isEmpty();
+  }
+
+  /** Closes what is idle on one server. Clients sign in again when the app asks them to. */
+  void closeIdle(UpstreamServer server) {
+    byClientConnection.values().stream()
+        .filter(pin -> server.equals(pin.server))
+        .forEach(Pin::closeIdle);
   }
 
   /** Reads the header as loosely as any app might: every line, and every item of a list. */
@@ -77,10 +84,23 @@ final class PinnedConnections {
     private final Address client;
     private @Nullable UpstreamConnection idle;
     private @Nullable Http2UpstreamPool http2;
+    private @Nullable UpstreamServer server;
     private boolean closed;
 
     private Pin(Address client) {
       this.client = client;
+    }
+
+    /** The server that its connections go to. */
+    @Nullable UpstreamServer server() {
+      return server;
+    }
+
+    void moveTo(UpstreamServer next) {
+      if (!next.equals(server)) {
+        closeIdle();
+        server = next;
+      }
     }
 
     /** The client's HTTP/1 connection, if it is idle and still open. */
@@ -91,7 +111,7 @@ final class PinnedConnections {
     }
 
     void keep(UpstreamConnection link) {
-      if (closed || idle != null) {
+      if (closed || idle != null || !link.app().equals(server)) {
         link.close();
       } else {
         idle = link;

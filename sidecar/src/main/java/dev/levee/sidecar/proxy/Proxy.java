@@ -3,10 +3,10 @@ package dev.levee.sidecar.proxy;
 import dev.levee.core.config.ProxyConfig;
 import dev.levee.core.config.TlsConfig;
 import dev.levee.core.net.Endpoint;
+import dev.levee.sidecar.upstream.ServerGroup;
 import io.vertx.core.DeploymentOptions;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
-import java.net.URI;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -37,7 +37,7 @@ public final class Proxy {
   public static Future<Proxy> start(
       Vertx vertx,
       Endpoint listen,
-      URI upstream,
+      ServerGroup servers,
       ProxyConfig config,
       @Nullable TlsConfig tls,
       Supplier<VerdictSource> judges,
@@ -49,20 +49,18 @@ public final class Proxy {
             ? listen
             : new Endpoint(listen.host(), FREE_PORT_GROUPS.decrementAndGet());
     ProxyVerticle.Shared shared =
-        new ProxyVerticle.Shared(config, count, judges, observer, new AtomicInteger());
+        new ProxyVerticle.Shared(config, count, servers, judges, observer, new AtomicInteger());
     return vertx
         .executeBlocking(
             () -> {
               proxy.certificates = tls == null ? null : Certificates.read(vertx, tls);
               return Certificates.trust(vertx, config.upstreamCa());
             })
+        .onSuccess(trust -> servers.start(config, trust))
         .compose(
             trust ->
                 vertx.deployVerticle(
-                    () ->
-                        proxy.add(
-                            new ProxyVerticle(
-                                shared, bind, proxy.certificates, Upstream.at(upstream), trust)),
+                    () -> proxy.add(new ProxyVerticle(shared, bind, proxy.certificates, trust)),
                     new DeploymentOptions().setInstances(count)))
         .map(
             deployment -> {
@@ -78,12 +76,6 @@ public final class Proxy {
 
   public int port() {
     return loops.get(0).server().actualPort();
-  }
-
-  /** Sends new requests to another address. Those under way finish where they are. */
-  public void upstream(URI upstream) {
-    Upstream app = Upstream.at(upstream);
-    loops.forEach(loop -> loop.moveTo(app));
   }
 
   /**

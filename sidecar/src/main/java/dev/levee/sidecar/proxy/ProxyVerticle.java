@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.config.ProxyConfig;
 import dev.levee.core.net.Endpoint;
+import dev.levee.sidecar.upstream.ServerGroup;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.handler.codec.DateFormatter;
 import io.vertx.core.Future;
@@ -33,6 +34,7 @@ final class ProxyVerticle extends VerticleBase {
   record Shared(
       ProxyConfig config,
       int loops,
+      ServerGroup servers,
       Supplier<VerdictSource> judges,
       ProxyObserver observer,
       AtomicInteger connections) {}
@@ -45,7 +47,6 @@ final class ProxyVerticle extends VerticleBase {
   private final Shared shared;
   private final Endpoint bind;
   private final @Nullable Certificates certificates;
-  private final Upstream firstApp;
   private final ClientSSLOptions trust;
   private final Set<Timed> timed = new LinkedHashSet<>();
   private final HeadWriter headWriter = new HeadWriter();
@@ -61,15 +62,10 @@ final class ProxyVerticle extends VerticleBase {
   private String date = "";
 
   ProxyVerticle(
-      Shared shared,
-      Endpoint bind,
-      @Nullable Certificates certificates,
-      Upstream app,
-      ClientSSLOptions trust) {
+      Shared shared, Endpoint bind, @Nullable Certificates certificates, ClientSSLOptions trust) {
     this.shared = shared;
     this.bind = bind;
     this.certificates = certificates;
-    this.firstApp = app;
     this.trust = trust;
   }
 
@@ -77,8 +73,7 @@ final class ProxyVerticle extends VerticleBase {
   public Future<?> start() {
     ProxyConfig config = settings();
     judge = shared.judges().get();
-    pool =
-        new UpstreamPool(this, new UpstreamConnector(this, vertx, trust), firstApp, shared.loops());
+    pool = new UpstreamPool(this, new UpstreamConnector(this, vertx, trust), shared.loops());
     long tickMillis = tickMillis(config);
     vertx.setPeriodic(tickMillis, id -> tick(tickMillis));
 
@@ -138,11 +133,6 @@ final class ProxyVerticle extends VerticleBase {
     timed.remove(subject);
   }
 
-  /** Any thread may call this. */
-  void moveTo(Upstream app) {
-    context.runOnContext(unused -> pool().moveTo(app));
-  }
-
   /** From now on, each response tells its client to reconnect. Any thread may call this. */
   void endKeepAlive() {
     draining = true;
@@ -170,6 +160,10 @@ final class ProxyVerticle extends VerticleBase {
 
   ProxyConfig settings() {
     return shared.config();
+  }
+
+  ServerGroup servers() {
+    return shared.servers();
   }
 
   VerdictSource judge() {

@@ -7,6 +7,7 @@ import dev.levee.core.http.BodyTap;
 import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
 import dev.levee.core.verdict.Verdict;
+import dev.levee.sidecar.upstream.UpstreamServer;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -31,6 +32,9 @@ final class Relay implements UpstreamListener {
   private static final int MAX_RESENDS_AFTER_REFUSAL = 3;
 
   private enum Stage {
+    /** For a server to have capacity. */
+    DISPATCHING,
+    /** For a connection to come free. */
     QUEUED,
     CONNECTING,
     AWAITING_HEAD,
@@ -47,8 +51,9 @@ final class Relay implements UpstreamListener {
   private final ClientResponse response;
   private final @Nullable String upgrade;
   private final Verdict.Admitted verdict;
+  private final Dispatch dispatch;
   private final long startNanos;
-  private Stage stage = Stage.QUEUED;
+  private Stage stage = Stage.DISPATCHING;
   private @Nullable UpstreamConnection app;
   private @Nullable BodyTap bodyTap;
   private @Nullable HttpResponse answer;
@@ -72,10 +77,20 @@ final class Relay implements UpstreamListener {
     this.response = response;
     this.upgrade = upgrade;
     this.verdict = verdict;
+    this.dispatch = new Dispatch(loop, this, head, verdict);
     this.startNanos = startNanos;
   }
 
   void start() {
+    dispatch.start();
+  }
+
+  UpstreamServer server() {
+    return dispatch.server();
+  }
+
+  /** Asks for a connection to the server. */
+  void send() {
     stage = Stage.QUEUED;
     loop.pool().request(this);
   }
@@ -129,6 +144,7 @@ final class Relay implements UpstreamListener {
       endRequest(link);
     } else {
       link.wire().flush();
+      dispatch.onBodyPending();
       response.inviteBody();
       client.pace();
     }
@@ -150,6 +166,7 @@ final class Relay implements UpstreamListener {
   }
 
   private void endRequest(UpstreamConnection link) {
+    dispatch.onBodySent();
     unflushed = false;
     link.wire()
         .end(
@@ -207,6 +224,7 @@ final class Relay implements UpstreamListener {
 
   private HeaderList answered(HttpResponse answer) {
     int status = answer.status().code();
+    dispatch.onAnswer(status);
     loop.observer().answered(verdict.tier(), status, System.nanoTime() - startNanos);
     HeaderList own = new HeaderList();
     verdict.answered(new UpstreamResponse(answer), own::add);
@@ -260,7 +278,7 @@ final class Relay implements UpstreamListener {
       retried |= loss == Loss.STALE;
       resends++;
       returnApp(false);
-      start();
+      send();
     } else {
       fail(RefusalCode.UPSTREAM_UNREACHABLE, cause);
     }
@@ -275,10 +293,29 @@ final class Relay implements UpstreamListener {
     };
   }
 
+  /** The server took no connection. */
+  void unreachable(String cause) {
+    if (!isOver()) {
+      stage = Stage.DISPATCHING;
+      if (!dispatch.tryAnother()) {
+        fail(RefusalCode.UPSTREAM_UNREACHABLE, cause);
+      }
+    }
+  }
+
+  void shed(long retryAfterMillis) {
+    Reply reply = verdict.shed(retryAfterMillis);
+    finish(false);
+    response.send(reply);
+  }
+
   @Override
   public void fail(RefusalCode code, String cause) {
     if (isOver()) {
       return;
+    }
+    if (app != null) {
+      dispatch.onFailure();
     }
     if (response.hasBegun()) {
       loop.observer().failed(verdict.tier(), code, cause + " in the middle of its response");
@@ -296,7 +333,7 @@ final class Relay implements UpstreamListener {
   void abandon() {
     UpstreamConnection link = app;
     if (link == null
-        || !verdict.holdsSlot()
+        || !(verdict.holdsSlot() || dispatch.isContended())
         || (answer != null && AbandonedRequest.isOpenEnded(answer))) {
       finish(false);
       return;
@@ -304,7 +341,8 @@ final class Relay implements UpstreamListener {
     stage = Stage.OVER;
     app = null;
     body.dropCopy();
-    new AbandonedRequest(link, verdict, answer != null, bodyTap, !body.isComplete()).start();
+    new AbandonedRequest(link, verdict, dispatch, answer != null, bodyTap, !body.isComplete())
+        .start();
   }
 
   private void finish(boolean reusable) {
@@ -318,6 +356,7 @@ final class Relay implements UpstreamListener {
     body.takeHeld().release();
     body.dropCopy();
     returnApp(reusable);
+    dispatch.end();
     verdict.finished();
   }
 

@@ -2,6 +2,7 @@ package dev.levee.sidecar.proxy;
 
 import dev.levee.core.http.RefusalCode;
 import dev.levee.sidecar.proxy.UpstreamListener.Loss;
+import dev.levee.sidecar.upstream.UpstreamServer;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPipeline;
 import io.netty.handler.codec.http.DefaultHttpResponse;
@@ -19,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 /** An HTTP/1 connection to the app, lent to one relay after another; or one HTTP/2 stream. */
 final class UpstreamConnection extends ProxyConnection {
-  private final Upstream app;
+  private final UpstreamServer app;
   private final @Nullable ResponseDecoder http1;
   private @Nullable UpstreamListener relay;
   private PinnedConnections.@Nullable Pin pin;
@@ -30,7 +31,7 @@ final class UpstreamConnection extends ProxyConnection {
   private long idleMillis;
 
   private UpstreamConnection(
-      ProxyVerticle loop, Upstream app, @Nullable ResponseDecoder http1, boolean reused) {
+      ProxyVerticle loop, UpstreamServer app, @Nullable ResponseDecoder http1, boolean reused) {
     super(loop);
     this.app = app;
     this.http1 = http1;
@@ -38,7 +39,7 @@ final class UpstreamConnection extends ProxyConnection {
   }
 
   static UpstreamConnection onConnection(
-      ChannelPipeline pipeline, ProxyVerticle loop, Upstream app) {
+      ChannelPipeline pipeline, ProxyVerticle loop, UpstreamServer app) {
     // An app may refuse an upload and close. Its answer must be read although our writes fail.
     pipeline.channel().config().setAutoClose(false);
     ResponseDecoder decoder = new ResponseDecoder(loop.settings().maxHeaderBytes());
@@ -48,7 +49,7 @@ final class UpstreamConnection extends ProxyConnection {
   }
 
   static UpstreamConnection onStream(
-      ChannelPipeline pipeline, ProxyVerticle loop, Upstream app, boolean reused) {
+      ChannelPipeline pipeline, ProxyVerticle loop, UpstreamServer app, boolean reused) {
     UpstreamConnection link = new UpstreamConnection(loop, app, null, reused);
     pipeline.addLast(StreamDecoder.forResponses(), link);
     return link;
@@ -59,7 +60,7 @@ final class UpstreamConnection extends ProxyConnection {
     return http1 == null ? new Http2Writer(ctx, app.tls()) : new Http1Writer(ctx, loop());
   }
 
-  Upstream app() {
+  UpstreamServer app() {
     return app;
   }
 

@@ -3,6 +3,7 @@ package dev.levee.sidecar.proxy;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.levee.core.net.Address;
+import dev.levee.sidecar.upstream.UpstreamServer;
 import io.netty.channel.ChannelPipeline;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
@@ -33,8 +34,12 @@ final class UpstreamConnector {
     this.http2Tls = http1Tls.copy().setUseAlpn(true).setApplicationLayerProtocols(List.of("h2"));
   }
 
-  Future<ChannelPipeline> dial(Upstream app, boolean http2) {
-    ConnectOptions options = new ConnectOptions().setHost(app.host()).setPort(app.port());
+  Future<ChannelPipeline> dial(UpstreamServer app, boolean http2) {
+    ConnectOptions options =
+        new ConnectOptions()
+            .setHost(app.host())
+            .setPort(app.port())
+            .setRemoteAddress(app.socketAddress());
     if (app.tls()) {
       options.setSsl(true).setSslOptions(http2 ? http2Tls : http1Tls);
       if (Address.parse(app.host()) == null && !app.host().contains("_")) {
@@ -45,13 +50,14 @@ final class UpstreamConnector {
     return client.connect(options).map(Pipelines::takeOver);
   }
 
-  static String explain(Upstream app, Throwable failure) {
+  static String explain(UpstreamServer app, Throwable failure) {
     Throwable root = failure;
     while (root.getCause() != null) {
       root = root.getCause();
     }
     return (failure instanceof SSLException ? "TLS failed with " : "cannot connect to ")
         + app.authority()
+        + (app.name().equals(app.authority()) ? "" : " at " + app.name())
         + ": "
         + requireNonNullElse(root.getMessage(), root.getClass().getSimpleName());
   }

@@ -1,36 +1,41 @@
 package dev.levee.sidecar.proxy;
 
 import dev.levee.core.http.RefusalCode;
+import dev.levee.sidecar.upstream.UpstreamServer;
 import io.vertx.core.Future;
 import java.util.ArrayDeque;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** One event loop's connections to the app, and the requests that wait for one. */
 final class UpstreamPool {
+  /**
+   * The connections to one server that any client may use.
+   *
+   * @param idle the most recently used is last and is lent first, so that spare ones grow old and
+   *     close
+   */
+  private record Shared(ArrayDeque<UpstreamConnection> idle, Http2UpstreamPool http2) {}
+
   private final ProxyVerticle loop;
   private final UpstreamConnector dialer;
   private final int maxBusy;
   private final int maxWaiting;
 
-  /** The most recently used is last and is lent first, so that spare ones grow old and close. */
-  private final ArrayDeque<UpstreamConnection> idle = new ArrayDeque<>();
-
+  private final Map<UpstreamServer, Shared> byServer = new HashMap<>();
   private final Set<Relay> waiting = new LinkedHashSet<>();
   private final PinnedConnections pinned = new PinnedConnections();
-  private Upstream app;
-  private Http2UpstreamPool http2;
 
   /** Links that are lent or being dialled. */
   private int busy;
 
-  UpstreamPool(ProxyVerticle loop, UpstreamConnector dialer, Upstream app, int loops) {
+  UpstreamPool(ProxyVerticle loop, UpstreamConnector dialer, int loops) {
     this.loop = loop;
     this.dialer = dialer;
-    this.app = app;
-    this.http2 = new Http2UpstreamPool(loop, dialer, app);
     this.maxBusy = Math.max(1, loop.settings().maxUpstreamConnections() / loops);
     this.maxWaiting = (loop.settings().maxWaiting() + loops - 1) / loops;
   }
@@ -54,17 +59,24 @@ final class UpstreamPool {
   private void lend(Relay relay) {
     busy++;
     boolean stream = relay.needsHttp2();
+    UpstreamServer target = relay.server();
+    Shared shared = shared(target);
     PinnedConnections.Pin pin = relay.pinAmong(pinned);
-    UpstreamConnection ready = stream || relay.needsNewConnection() ? null : takeIdle(pin);
+    if (pin != null) {
+      pin.moveTo(target);
+    }
+    UpstreamConnection ready =
+        stream || relay.needsNewConnection() ? null : takeIdle(shared.idle(), pin);
     if (ready != null) {
       relay.connected(ready.pinnedTo(pin));
       return;
     }
     relay.connecting();
-    Upstream target = app;
     Future<UpstreamConnection> dialled =
         stream
-            ? (pin == null ? http2 : pin.http2(() -> new Http2UpstreamPool(loop, dialer, target)))
+            ? (pin == null
+                    ? shared.http2()
+                    : pin.http2(() -> new Http2UpstreamPool(loop, dialer, target)))
                 .openStream()
             : dialer
                 .dial(target, false)
@@ -72,8 +84,7 @@ final class UpstreamPool {
     dialled.onComplete(
         (link, failure) -> {
           if (failure != null) {
-            relay.fail(
-                RefusalCode.UPSTREAM_UNREACHABLE, UpstreamConnector.explain(target, failure));
+            relay.unreachable(UpstreamConnector.explain(target, failure));
             vacate();
           } else if (relay.isOver()) {
             takeBack(link, true);
@@ -83,7 +94,23 @@ final class UpstreamPool {
         });
   }
 
-  private @Nullable UpstreamConnection takeIdle(PinnedConnections.@Nullable Pin pin) {
+  private Shared shared(UpstreamServer server) {
+    Shared shared = byServer.get(server);
+    if (shared == null) {
+      shared = new Shared(new ArrayDeque<>(), new Http2UpstreamPool(loop, dialer, server));
+      byServer.put(server, shared);
+    }
+    return shared;
+  }
+
+  /** The server on which the request's client has signed in its connection, if any. */
+  @Nullable UpstreamServer pinnedServer(Relay relay) {
+    PinnedConnections.Pin pin = pinned.isEmpty() ? null : relay.pinAmong(pinned);
+    return pin == null ? null : pin.server();
+  }
+
+  private static @Nullable UpstreamConnection takeIdle(
+      ArrayDeque<UpstreamConnection> idle, PinnedConnections.@Nullable Pin pin) {
     UpstreamConnection link = pin == null ? null : pin.take();
     while (link == null && !idle.isEmpty()) {
       UpstreamConnection next = idle.removeLast();
@@ -94,12 +121,12 @@ final class UpstreamPool {
 
   void takeBack(UpstreamConnection link, boolean reusable) {
     PinnedConnections.Pin pin = link.pin();
-    if (!reusable || !link.app().equals(app) || !link.rest()) {
+    if (!reusable || link.app().isRetired() || !link.rest()) {
       link.close();
     } else if (pin != null) {
       pin.keep(link);
     } else {
-      idle.addLast(link);
+      shared(link.app()).idle().addLast(link);
     }
     vacate();
   }
@@ -113,18 +140,21 @@ final class UpstreamPool {
     }
   }
 
-  void moveTo(Upstream next) {
-    if (!next.equals(app)) {
-      app = next;
-      idle.forEach(UpstreamConnection::close);
-      idle.clear();
-      pinned.closeIdle();
-      http2.retire();
-      http2 = new Http2UpstreamPool(loop, dialer, next);
+  void tick(long millis) {
+    for (var each = byServer.entrySet().iterator(); each.hasNext(); ) {
+      Map.Entry<UpstreamServer, Shared> entry = each.next();
+      if (entry.getKey().isRetired()) {
+        each.remove();
+        entry.getValue().idle().forEach(UpstreamConnection::close);
+        entry.getValue().http2().retire();
+        pinned.closeIdle(entry.getKey());
+      } else {
+        closeOld(entry.getValue().idle(), millis);
+      }
     }
   }
 
-  void tick(long millis) {
+  private void closeOld(ArrayDeque<UpstreamConnection> idle, long millis) {
     long timeoutMillis = loop.settings().upstreamIdleTimeoutMillis();
     for (Iterator<UpstreamConnection> links = idle.iterator(); links.hasNext(); ) {
       UpstreamConnection link = links.next();

@@ -185,7 +185,7 @@ class Http1Test extends ProxyRig {
     Plug client = client().request("GET /");
     Plug old = askedApp();
     appPort = closing(new ServerSocket(0, 1, LOOPBACK));
-    proxy.upstream(local(appPort.getLocalPort()));
+    moveTo(local(appPort.getLocalPort()));
     old.ok("old");
     assertThat(client.response()).isEqualTo("200 old");
     assertThat(old.rest()).isEmpty();

@@ -8,6 +8,7 @@ import dev.levee.core.client.KeyedHash;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.config.ProxyConfig;
 import dev.levee.core.config.TlsConfig;
+import dev.levee.core.config.UpstreamConfig;
 import dev.levee.core.decision.DecisionTable;
 import dev.levee.core.limit.MemoryStore;
 import dev.levee.core.net.Endpoint;
@@ -15,6 +16,8 @@ import dev.levee.core.verdict.Gate;
 import dev.levee.core.yaml.Document;
 import dev.levee.fixture.TestApp;
 import dev.levee.fixture.Wait;
+import dev.levee.sidecar.upstream.ServerGroup;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
@@ -56,6 +59,7 @@ abstract class ProxyRig {
   Vertx vertx;
   ServerSocket appPort;
   Proxy proxy;
+  private ServerGroup servers;
 
   static Stream<Named<Transport>> transports() {
     return Stream.of(Transport.IO_URING, Transport.EPOLL, Transport.NIO)
@@ -107,10 +111,11 @@ abstract class ProxyRig {
     Document document = Document.of("proxy.yaml", section.toString().replace("=", ": "));
     ProxyConfig config = ProxyConfig.read(document.root());
     assertThat(document.diagnostics()).isEmpty();
+    servers = new ServerGroup(vertx, upstream(upstream), new SimpleMeterRegistry());
     proxy =
         await(
             Proxy.start(
-                vertx, new Endpoint("127.0.0.1", 0), upstream, config, tls, () -> script, script));
+                vertx, new Endpoint("127.0.0.1", 0), servers, config, tls, () -> script, script));
   }
 
   /** Starts the proxy with the real gate as its judge. */
@@ -134,8 +139,17 @@ abstract class ProxyRig {
   /** For a slot that is freed at a moment which neither socket shows. */
   void assertServedOnceTheSlotIsFree() {
     TestApp app = closing(new TestApp());
-    proxy.upstream(URI.create(app.url()));
+    moveTo(URI.create(app.url()));
     Wait.untilAsserted(() -> assertThat(client().request("GET /").head().status()).isEqualTo(200));
+  }
+
+  void moveTo(URI upstream) {
+    servers.follow(upstream(upstream));
+  }
+
+  private static UpstreamConfig upstream(URI url) {
+    return new UpstreamConfig(
+        List.of(new UpstreamConfig.Entry(url, 1)), UpstreamConfig.Balance.ROUND_ROBIN, null, null);
   }
 
   static URI local(int port) {

@@ -116,7 +116,7 @@ class TlsTest extends ProxyRig {
     Plug client = client();
     assertThat(client.request("GET /").response()).isEqualTo("200 secure");
 
-    proxy.upstream(httpsApp(issue("stranger")));
+    moveTo(httpsApp(issue("stranger")));
     Wait.untilAsserted(() -> assertThat(client.request("GET /").response()).startsWith("502"));
     assertThat(script.failures).singleElement().asString().contains("TLS failed");
   }
