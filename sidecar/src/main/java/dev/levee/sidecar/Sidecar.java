@@ -10,6 +10,7 @@ import dev.levee.runtime.AddressFeeds;
 import dev.levee.runtime.ConfigFile;
 import dev.levee.runtime.ConfigWatch;
 import dev.levee.runtime.Futures;
+import dev.levee.runtime.GeoFiles;
 import dev.levee.runtime.Listeners;
 import dev.levee.runtime.Metrics;
 import dev.levee.runtime.Probes;
@@ -61,6 +62,7 @@ public final class Sidecar implements AutoCloseable {
   private final Observer observer;
   private final @Nullable Publisher publisher;
   private final AddressFeeds lists;
+  private final GeoFiles places;
   private final CurrentTokens tokens;
   private final TrafficPort traffic;
   private volatile Gate gate;
@@ -86,6 +88,7 @@ public final class Sidecar implements AutoCloseable {
     KafkaConfig kafka = config.kafka();
     publisher = kafka == null ? null : parts.start(() -> new Publisher(vertx, kafka, counts));
     lists = parts.start(() -> new AddressFeeds(vertx, metrics));
+    places = parts.start(() -> new GeoFiles(vertx, metrics));
     tokens = parts.start(() -> new CurrentTokens(vertx, registry));
     gate = gate(config);
     SetupWarnings warnings = new SetupWarnings(registry, () -> gate);
@@ -196,6 +199,7 @@ public final class Sidecar implements AutoCloseable {
    * Waits briefly for keys and lists: without them, users are anonymous and proxies are clients.
    */
   private Gate gate(Config config) {
+    places.follow(config.rules().clients().geo(), true);
     Future<JwtVerifier> verifier = tokens.follow(config.rules().clients().jwt());
     Futures.join(lists.follow(config.rules().addressLists()));
     observer.follow(config.rules());

@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.levee.cli.accesslog.CustomFormat;
 import dev.levee.cli.accesslog.LogEntry;
 import dev.levee.cli.accesslog.LogFormats;
+import dev.levee.cli.openapi.SpecEdits;
 import dev.levee.core.challenge.PassCookie;
 import dev.levee.core.challenge.Passes;
 import dev.levee.core.challenge.Ticket;
@@ -218,6 +219,21 @@ public enum Parser {
       } catch (IllegalArgumentException refused) {
         assertThat(refused).hasMessageStartingWith("it");
       }
+    }
+  },
+
+  /** A document is refused with a reason, or gains additions that a second run leaves alone. */
+  OPENAPI {
+    @Override
+    void feed(byte[] input) {
+      String once;
+      try {
+        once = SpecEdits.annotate(input, Rulebook.CONFIG);
+      } catch (IllegalArgumentException refused) {
+        assertThat(refused).hasMessageMatching("(?s)(it|its|line|a) .*");
+        return;
+      }
+      assertThat(SpecEdits.annotate(once.getBytes(UTF_8), Rulebook.CONFIG)).isEqualTo(once);
     }
   },
 
