@@ -3,6 +3,7 @@ package dev.levee.store;
 import dev.levee.core.client.KeyedHash;
 import dev.levee.store.connection.ControlConnections;
 import dev.levee.store.connection.LuaScript;
+import dev.levee.store.connection.RepairPace;
 import dev.levee.store.connection.SingleFlight;
 import dev.levee.store.connection.StoreContext;
 import dev.levee.store.connection.StoreObserver;
@@ -21,6 +22,7 @@ public final class SharedSecret {
   private final ControlConnections control;
   private final StoreContext context;
   private final LuaScript script;
+  private final RepairPace pace;
   private final SingleFlight agreements = new SingleFlight(this::agree);
   private volatile @Nullable KeyedHash hash;
 
@@ -32,6 +34,7 @@ public final class SharedSecret {
   SharedSecret(ControlConnections control, StoreContext context) {
     this.control = control;
     this.context = context;
+    pace = new RepairPace(context.time().clock());
     script = context.script("secret");
     control.onHint("secret", this::tend);
   }
@@ -77,7 +80,9 @@ public final class SharedSecret {
   private void accept(KeyedHash shared, Response reply) {
     String secret = reply.get(0).toString();
     if (reply.get(2).toLong() == 1) {
-      LOG.warn("Redis had lost the hash secret; put it back");
+      if (pace.mayLog()) {
+        LOG.warn("Redis had lost the hash secret; put it back");
+      }
       context.observer().lost(StoreObserver.Loss.SECRET);
     }
     shared.rekey(secret);

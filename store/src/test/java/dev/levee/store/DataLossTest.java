@@ -8,10 +8,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.KeyedHash;
+import dev.levee.core.config.MemoryConfig;
 import dev.levee.core.decision.Decision;
+import dev.levee.fixture.LogCapture;
 import dev.levee.fixture.TestRedis;
 import dev.levee.fixture.Wait;
 import dev.levee.store.connection.StoreObserver.Loss;
+import dev.levee.store.connection.TimeSource;
 import io.vertx.core.Future;
 import java.util.List;
 import java.util.Set;
@@ -116,6 +119,29 @@ class DataLossTest {
 
     assertThat(pods.open(redis).losses).containsExactly(Loss.KEYS);
     assertThat(pods.open(redis).losses).isEmpty();
+  }
+
+  @Test
+  void aLossThatKeepsRecurringIsRepairedAndLoggedWithPauses() {
+    FakeTime time = new FakeTime();
+    TimeSource real = TimeSource.real();
+    pods.close();
+    time.set(System.currentTimeMillis());
+    pod = pods.open(Pods.config(redis), MemoryConfig.DEFAULT, new TimeSource(time, real.lua(), 0));
+    writeHistory(() -> {});
+
+    try (LogCapture log = new LogCapture()) {
+      for (int i = 0; i < 8; i++) {
+        evict("keys decisions");
+        await(pod.store.settled());
+      }
+
+      assertThat(log.containing("Redis has lost its decisions")).hasSize(5);
+      assertThat(redis.call("EXISTS", earlier.key("keys"), earlier.key("decisions"))).isEqualTo(0L);
+      assertThat(pod.store.keys().bySha256(KEPT.sha256())).isEqualTo(KEPT);
+    }
+    time.advance(5000);
+    assertRepaired();
   }
 
   @Test

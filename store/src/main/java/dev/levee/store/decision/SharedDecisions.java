@@ -8,6 +8,7 @@ import dev.levee.core.net.Address;
 import dev.levee.store.connection.ControlConnections;
 import dev.levee.store.connection.KeyLayout;
 import dev.levee.store.connection.LuaScript;
+import dev.levee.store.connection.RepairPace;
 import dev.levee.store.connection.SingleFlight;
 import dev.levee.store.connection.StoreContext;
 import dev.levee.store.connection.StoreObserver;
@@ -45,6 +46,7 @@ public final class SharedDecisions implements Decisions {
   private final StoreObserver observer;
   private final int maxDecisions;
   private final DecisionTable table;
+  private final RepairPace pace;
   private final LuaScript readScript;
   private final LuaScript writeScript;
   private final SingleFlight reads = new SingleFlight(this::readChanges);
@@ -59,6 +61,7 @@ public final class SharedDecisions implements Decisions {
   private final String nonce = KeyedHash.randomSecret();
   private long offers;
   private @Nullable String epoch;
+  private boolean repairWanted;
   private long bookmark;
   private long latestVersion;
   private long readVersion;
@@ -70,6 +73,7 @@ public final class SharedDecisions implements Decisions {
     layout = context.layout();
     observer = context.observer();
     table = new DecisionTable(context.time().clock(), maxDecisions);
+    pace = new RepairPace(context.time().clock());
     readScript = context.script("decision/records", "decision/read");
     writeScript = context.script("decision/records", "decision/write");
     control.onHint("decisions", this::tend);
@@ -245,6 +249,15 @@ public final class SharedDecisions implements Decisions {
                 merge(page) ? Future.succeededFuture() : control.loop().submit(this::readChanges));
   }
 
+  private void report() {
+    observer.lost(StoreObserver.Loss.DECISIONS);
+    if (pace.mayLog()) {
+      LOG.warn(
+          "Redis has lost its decisions, or some of them: it was emptied, evicted them, or went"
+              + " back to an older state. Those known here stay in force and are written back");
+    }
+  }
+
   /** Returns whether the copy is now current. */
   private boolean merge(Response page) {
     long latest = Long.parseLong(page.get(1).toString());
@@ -255,10 +268,11 @@ public final class SharedDecisions implements Decisions {
     latestVersion = latest;
     bookmark = page.get(3).toLong();
     if (lost) {
-      LOG.warn(
-          "Redis has lost its decisions, or some of them: it was emptied, evicted them, or went"
-              + " back to an older state. Those known here stay in force and are written back");
-      observer.lost(StoreObserver.Loss.DECISIONS);
+      report();
+      repairWanted = true;
+    }
+    if (repairWanted && pace.mayRepair()) {
+      repairWanted = false;
       lostDecisions.suspect(table);
       readVersion = 0;
       wipeListeners.forEach(control.loop()::later);

@@ -4,6 +4,7 @@ import dev.levee.core.client.ApiKey;
 import dev.levee.core.client.ApiKeyLookup;
 import dev.levee.store.connection.ControlConnections;
 import dev.levee.store.connection.LuaScript;
+import dev.levee.store.connection.RepairPace;
 import dev.levee.store.connection.SingleFlight;
 import dev.levee.store.connection.StoreContext;
 import dev.levee.store.connection.StoreObserver;
@@ -31,6 +32,7 @@ public final class SharedKeys implements ApiKeyLookup {
 
   private final ControlConnections control;
   private final StoreContext context;
+  private final RepairPace pace;
   private final LuaScript readScript;
   private final LuaScript writeScript;
   private final SingleFlight syncs = new SingleFlight(() -> inTurn(this::sync));
@@ -43,6 +45,7 @@ public final class SharedKeys implements ApiKeyLookup {
   public SharedKeys(ControlConnections control, StoreContext context) {
     this.control = control;
     this.context = context;
+    pace = new RepairPace(context.time().clock());
     readScript = context.script("key/read");
     writeScript = context.script("key/write");
     control.onHint("keys", this::tend);
@@ -112,9 +115,16 @@ public final class SharedKeys implements ApiKeyLookup {
     return read()
         .compose(
             ignored ->
-                repair.equals(StoredKeys.Repair.NONE) && !stored.lacksOwnVersion()
+                !isRepairDue()
                     ? Future.succeededFuture()
                     : write(Stream.empty()).compose(written -> read()).otherwiseEmpty());
+  }
+
+  private boolean isRepairDue() {
+    if (!repair.lost().isEmpty()) {
+      return pace.mayRepair();
+    }
+    return !repair.equals(StoredKeys.Repair.NONE) || stored.lacksOwnVersion();
   }
 
   /** Tells whether anything was to be changed. A null key is a revocation. */
@@ -185,13 +195,16 @@ public final class SharedKeys implements ApiKeyLookup {
     if (made.lost().isEmpty() && made.unknown().isEmpty()) {
       return;
     }
+    context.observer().lost(StoreObserver.Loss.KEYS);
+    if (!pace.mayLog()) {
+      return;
+    }
     long revocations = made.lost().stream().filter(KeyChange::revoked).count();
     LOG.atWarn()
         .addKeyValue("keys_put_back", made.lost().size() - revocations)
         .addKeyValue("revocations_put_back", revocations)
         .addKeyValue("keys_unknown_here", made.unknown().size())
         .log("Redis had lost the API keys that were added at run time, or changes to them");
-    context.observer().lost(StoreObserver.Loss.KEYS);
   }
 
   /** Merges what Redis has into the copy, and works out what it lacks. */
