@@ -1,14 +1,18 @@
 package dev.levee.core.config;
 
+import dev.levee.core.net.AddressListReader;
+import dev.levee.core.net.AddressRange;
 import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import java.nio.file.Path;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * How the sidecar carries traffic: its timeouts, caps and threads. docs/proxy.md explains each.
  *
+ * @param proxyProtocolFrom who may send a PROXY header; null if everyone must
  * @param drainDelayMillis how long to keep accepting after readiness has failed
  * @param eventLoops 0 for one a processor, up to four
  */
@@ -25,6 +29,7 @@ public record ProxyConfig(
     int maxWaiting,
     int maxHeaderBytes,
     boolean proxyProtocol,
+    @Nullable List<AddressRange> proxyProtocolFrom,
     UpstreamProtocol upstreamProtocol,
     @Nullable Path upstreamCa,
     long drainDelayMillis,
@@ -66,12 +71,20 @@ public record ProxyConfig(
             "max_waiting",
             "max_header_size",
             "proxy_protocol",
+            "proxy_protocol_from",
             "upstream_protocol",
             "upstream_ca",
             "drain_delay",
             "drain_timeout",
             "event_loops",
             "transport");
+    List<AddressRange> senders = section.optional("proxy_protocol_from", AddressListReader::ranges);
+    boolean proxyProtocol = section.get("proxy_protocol", Node::flag, senders != null);
+    if (senders != null && !proxyProtocol) {
+      section
+          .node("proxy_protocol_from")
+          .warn("proxy_protocol is false, so this list is ignored; remove one of the two");
+    }
     return new ProxyConfig(
         section.get("connect_timeout", Node::millis, 5 * Units.SECOND),
         section.get("response_timeout", Node::millis, Units.MINUTE),
@@ -84,7 +97,8 @@ public record ProxyConfig(
         section.get("max_upstream_connections", value -> value.integer(1, 1_000_000), 10_000),
         section.get("max_waiting", value -> value.integer(0, 1_000_000), 1024),
         section.get("max_header_size", ProxyConfig::headerBytes, 40 * 1024),
-        section.get("proxy_protocol", Node::flag, false),
+        proxyProtocol,
+        senders,
         section.get(
             "upstream_protocol",
             value -> value.choice(UpstreamProtocol.class),

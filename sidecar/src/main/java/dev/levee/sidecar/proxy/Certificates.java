@@ -6,7 +6,6 @@ import io.vertx.core.buffer.Buffer;
 import io.vertx.core.net.ClientSSLOptions;
 import io.vertx.core.net.PemKeyCertOptions;
 import io.vertx.core.net.PemTrustOptions;
-import io.vertx.core.net.ServerSSLOptions;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -19,21 +18,28 @@ import java.security.Signature;
 import java.security.SignatureException;
 import java.security.cert.X509Certificate;
 import java.util.List;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLEngine;
+import javax.net.ssl.TrustManager;
 import org.jspecify.annotations.Nullable;
 
 /** A certificate chain and its key, as PEM, known to belong together. */
-record Certificates(Buffer chain, Buffer key) {
+record Certificates(Buffer chain, Buffer key, SSLContext context) {
+  private static final List<String> PROTOCOLS = List.of("h2", "http/1.1");
   private static final int MAX_FILE_BYTES = 4 << 20;
 
   /** Blocks. Throws an {@link IllegalStateException} whose message is for the user. */
   static Certificates read(Vertx vertx, TlsConfig tls) {
-    return unchecked(tls).checked(vertx, tls);
+    return load(vertx, tls, contents(tls.cert()), contents(tls.key()));
   }
 
   /** Like {@link #read}, but cheap if the files have not changed. */
   Certificates reread(Vertx vertx, TlsConfig tls) {
-    Certificates next = unchecked(tls);
-    return next.equals(this) ? this : next.checked(vertx, tls);
+    Buffer nextChain = contents(tls.cert());
+    Buffer nextKey = contents(tls.key());
+    return nextChain.equals(chain) && nextKey.equals(key)
+        ? this
+        : load(vertx, tls, nextChain, nextKey);
   }
 
   /** How to verify an https app: by the authorities in a file, or else by the JVM's. Blocks. */
@@ -51,25 +57,26 @@ record Certificates(Buffer chain, Buffer key) {
     return options.setTrustOptions(trust);
   }
 
-  ServerSSLOptions options() {
-    ServerSSLOptions options = new ServerSSLOptions().setKeyCertOptions(pem());
-    options.setUseAlpn(true).setApplicationLayerProtocols(List.of("h2", "http/1.1"));
-    return options;
-  }
-
-  private PemKeyCertOptions pem() {
-    return new PemKeyCertOptions().setCertValue(chain).setKeyValue(key);
-  }
-
-  private static Certificates unchecked(TlsConfig tls) {
-    return new Certificates(contents(tls.cert()), contents(tls.key()));
+  /** The server's end of one connection. */
+  SSLEngine newEngine() {
+    SSLEngine engine = context.createSSLEngine();
+    engine.setUseClientMode(false);
+    engine.setEnabledProtocols(new String[] {"TLSv1.3", "TLSv1.2"});
+    // A client that offers neither protocol is served HTTP/1 all the same.
+    engine.setHandshakeApplicationProtocolSelector(
+        (unused, offered) -> PROTOCOLS.stream().filter(offered::contains).findFirst().orElse(""));
+    return engine;
   }
 
   /** A renewal writes two files. Read between the two, they load well and fail every handshake. */
-  private Certificates checked(Vertx vertx, TlsConfig tls) {
+  private static Certificates load(Vertx vertx, TlsConfig tls, Buffer chain, Buffer key) {
     boolean paired;
+    SSLContext context;
     try {
-      KeyStore store = pem().loadKeyStore(vertx);
+      PemKeyCertOptions pem = new PemKeyCertOptions().setCertValue(chain).setKeyValue(key);
+      context = SSLContext.getInstance("TLS");
+      context.init(pem.getKeyManagerFactory(vertx).getKeyManagers(), new TrustManager[0], null);
+      KeyStore store = pem.loadKeyStore(vertx);
       String alias = store.aliases().nextElement();
       paired =
           paired(
@@ -90,7 +97,7 @@ record Certificates(Buffer chain, Buffer key) {
       throw new IllegalStateException(
           tls.key() + " is not the key of " + tls.cert() + "; give the pair that belongs together");
     }
-    return this;
+    return new Certificates(chain, key, context);
   }
 
   private static boolean paired(PrivateKey key, X509Certificate certificate)

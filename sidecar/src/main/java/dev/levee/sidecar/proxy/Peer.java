@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNullElse;
 import dev.levee.core.net.Address;
 import io.vertx.core.net.NetSocket;
 import io.vertx.core.net.SocketAddress;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The other end of a client's connection, or the source that the PROXY protocol named.
@@ -13,21 +12,20 @@ import org.jspecify.annotations.Nullable;
  * @param text the address, written out once for all of the connection's requests
  */
 record Peer(Address address, String text, boolean tls) {
-  static Peer of(NetSocket socket) {
-    Address address = address(socket.remoteAddress());
-    if (address == null) {
-      // A PROXY header may name a Unix socket.
-      address = requireNonNullElse(address(socket.remoteAddress(true)), Address.LOOPBACK);
-    }
-    return new Peer(address, address.toString(), socket.isSsl());
+  Peer(Address address, boolean tls) {
+    this(address, address.toString(), tls);
   }
 
-  private static @Nullable Address address(@Nullable SocketAddress socket) {
-    if (socket == null || !socket.isInetSocket()) {
-      return null;
+  /** The address that a connection comes from. */
+  static Address addressOf(NetSocket socket) {
+    SocketAddress remote = socket.remoteAddress();
+    // A connection that was reset at once may have none.
+    if (remote == null || !remote.isInetSocket()) {
+      return Address.LOOPBACK;
     }
-    String host = requireNonNullElse(socket.hostAddress(), socket.host());
+    String host = requireNonNullElse(remote.hostAddress(), remote.host());
     int zone = host.indexOf('%');
-    return Address.parse(zone < 0 ? host : host.substring(0, zone));
+    return requireNonNullElse(
+        Address.parse(zone < 0 ? host : host.substring(0, zone)), Address.LOOPBACK);
   }
 }

@@ -89,16 +89,12 @@ public final class Proxy {
     }
     return vertx
         .executeBlocking(() -> current.reread(vertx, tls))
-        .compose(
-            next ->
-                next.equals(current)
-                    ? Future.succeededFuture(false)
-                    // The loops share one listener, so one update serves them all.
-                    : loops
-                        .get(0)
-                        .server()
-                        .updateSSLOptions(next.options(), true)
-                        .onSuccess(updated -> certificates = next));
+        .map(
+            next -> {
+              certificates = next;
+              loops.forEach(loop -> loop.listener().use(next));
+              return !next.equals(current);
+            });
   }
 
   /**

@@ -1,6 +1,8 @@
 package dev.levee.sidecar.proxy;
 
-import dev.levee.core.config.ProxyConfig;
+import dev.levee.core.net.Address;
+import dev.levee.core.net.AddressRange;
+import dev.levee.core.net.AddressSet;
 import dev.levee.core.net.Endpoint;
 import io.netty.channel.ChannelPipeline;
 import io.netty.handler.ssl.SslHandler;
@@ -9,9 +11,8 @@ import io.vertx.core.Vertx;
 import io.vertx.core.net.NetServer;
 import io.vertx.core.net.NetServerOptions;
 import io.vertx.core.net.NetSocket;
-import io.vertx.core.net.ServerSSLOptions;
 import io.vertx.core.net.SocketAddress;
-import java.util.concurrent.TimeUnit;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
@@ -25,6 +26,8 @@ final class TrafficListener {
   private final ProxyVerticle loop;
   private final AtomicInteger connections;
   private final NetServer server;
+  private final @Nullable AddressSet proxyHeaderSenders;
+  private volatile @Nullable Certificates certificates;
 
   TrafficListener(
       ProxyVerticle loop,
@@ -33,30 +36,18 @@ final class TrafficListener {
       @Nullable Certificates certificates) {
     this.loop = loop;
     this.connections = connections;
-    ProxyConfig config = loop.settings();
-    NetServerOptions options =
-        new NetServerOptions()
-            .setAcceptBacklog(BACKLOG)
-            .setTcpKeepAlive(true)
-            .setUseProxyProtocol(config.proxyProtocol())
-            .setProxyProtocolTimeout(config.headerTimeoutMillis())
-            .setProxyProtocolTimeoutUnit(TimeUnit.MILLISECONDS);
-    if (certificates != null) {
-      ServerSSLOptions tls = certificates.options();
-      options
-          .setSsl(true)
-          .setUseAlpn(true)
-          .setKeyCertOptions(tls.getKeyCertOptions())
-          .setSslHandshakeTimeout(config.headerTimeoutMillis())
-          .setSslHandshakeTimeoutUnit(TimeUnit.MILLISECONDS);
-      options.getSslOptions().setApplicationLayerProtocols(tls.getApplicationLayerProtocols());
-    }
-    server =
+    this.certificates = certificates;
+    List<AddressRange> senders = loop.settings().proxyProtocolFrom();
+    this.proxyHeaderSenders = senders == null ? null : new AddressSet(senders);
+    this.server =
         vertx
-            .createNetServer(options)
-            .connectHandler(this::accept)
-            // Port scans and TCP health checks fail their handshakes all day.
-            .exceptionHandler(handshakeFailure -> {});
+            .createNetServer(new NetServerOptions().setAcceptBacklog(BACKLOG).setTcpKeepAlive(true))
+            .connectHandler(this::accept);
+  }
+
+  /** Serves new connections with another certificate. Any thread may call this. */
+  void use(Certificates renewed) {
+    certificates = renewed;
   }
 
   NetServer server() {
@@ -71,8 +62,23 @@ final class TrafficListener {
   }
 
   private void accept(NetSocket socket) {
-    Peer peer = Peer.of(socket);
+    Address address = Peer.addressOf(socket);
     ChannelPipeline pipeline = Pipelines.takeOver(socket);
+    boolean proxyProtocol = loop.settings().proxyProtocol();
+    if (!proxyProtocol && certificates == null) {
+      serve(pipeline, new Peer(address, false));
+      return;
+    }
+    ConnectionSetup setup =
+        new ConnectionSetup(loop, pipeline, address, certificates, peer -> serve(pipeline, peer));
+    if (proxyProtocol) {
+      setup.expectProxyHeader(proxyHeaderSenders);
+    } else {
+      setup.expectNoProxyHeader();
+    }
+  }
+
+  private void serve(ChannelPipeline pipeline, Peer peer) {
     int excess = connections.incrementAndGet() - loop.settings().maxConnections();
     loop.observer().connected();
     Pipelines.onClose(
@@ -86,7 +92,7 @@ final class TrafficListener {
       return;
     }
     SslHandler tls = pipeline.get(SslHandler.class);
-    if (tls != null && "h2".equals(tls.applicationProtocol())) {
+    if (tls != null && "h2".equals(tls.engine().getApplicationProtocol())) {
       Http2DownstreamConnection.serve(pipeline, loop, peer, excess > 0);
     } else {
       DownstreamConnection.serveHttp1(pipeline, loop, peer, excess > 0);

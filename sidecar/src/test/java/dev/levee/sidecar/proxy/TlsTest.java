@@ -162,11 +162,11 @@ class TlsTest extends ProxyRig {
     return tls;
   }
 
-  private Plug secure(Plug plain, TlsConfig trusted) throws Exception {
+  static Plug secure(Plug plain, TlsConfig trusted) throws Exception {
     return new Plug(
         trusting(trusted)
             .getSocketFactory()
-            .createSocket(plain.socket(), "127.0.0.1", proxy.port(), true));
+            .createSocket(plain.socket(), "127.0.0.1", plain.socket().getPort(), true));
   }
 
   private static SSLContext trusting(TlsConfig tls) throws Exception {
