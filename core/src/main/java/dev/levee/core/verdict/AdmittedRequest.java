@@ -76,14 +76,26 @@ final class AdmittedRequest implements Verdict.Admitted {
 
   @Override
   public Reply failed(RefusalCode code) {
-    return context
-        .state()
-        .rules()
-        .responses()
-        .reply(
-            new Refusal(
-                code, Refusal.of(code).waitMillis(), settlement.settle(code.status()), null),
-            context);
+    long waitMillis = Refusal.of(code).waitMillis();
+    return code == RefusalCode.OVERLOADED
+        ? shed(waitMillis)
+        : reply(new Refusal(code, waitMillis, settlement.settle(code.status()), null));
+  }
+
+  @Override
+  public Reply shed(long retryAfterMillis) {
+    context.refundAttempts();
+    return reply(
+        new Refusal(RefusalCode.OVERLOADED, retryAfterMillis, settlement.refundAll(), null));
+  }
+
+  private Reply reply(Refusal refusal) {
+    return context.state().rules().responses().reply(refusal, context);
+  }
+
+  @Override
+  public String client() {
+    return context.attributes().client().id();
   }
 
   @Override

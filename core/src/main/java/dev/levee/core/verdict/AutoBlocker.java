@@ -83,6 +83,8 @@ final class AutoBlocker {
                 if (!result.states().get(i).fits()) {
                   blockForAttempts(context, limits.get(i));
                   resetAttempts(context, charges.get(i));
+                } else if (result.status() == ChargeResult.Status.ADMITTED) {
+                  context.noteAttempt(charges.get(i), result.states().get(i));
                 }
               }
               then.run();

@@ -8,10 +8,13 @@ import dev.levee.core.client.KeyedHash;
 import dev.levee.core.event.Event;
 import dev.levee.core.http.Body;
 import dev.levee.core.http.RefusalCode;
+import dev.levee.core.limit.Charge;
+import dev.levee.core.limit.CounterState;
 import dev.levee.core.match.RequestAttributes;
 import dev.levee.core.respond.ResponseContext;
 import dev.levee.core.rule.Subject;
 import dev.levee.core.rule.Tier;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -29,6 +32,7 @@ final class RequestContext implements Subject.Source, ResponseContext {
   private final Body body;
   private @Nullable List<RequestContext> asEachClient;
   private @Nullable Boolean holdsPass;
+  private @Nullable List<Runnable> attemptRefunds;
 
   RequestContext(
       GateState state,
@@ -99,6 +103,20 @@ final class RequestContext implements Subject.Source, ResponseContext {
   /** One, unless the request is ambiguous: then it answers to each tier that it could mean. */
   List<Tier> tiers() {
     return tiers;
+  }
+
+  /** The request was counted toward a {@code block_after}. */
+  void noteAttempt(Charge charge, CounterState taken) {
+    if (attemptRefunds == null) {
+      attemptRefunds = new ArrayList<>(1);
+    }
+    attemptRefunds.add(() -> dependencies.store().refund(charge, taken));
+  }
+
+  void refundAttempts() {
+    if (attemptRefunds != null) {
+      attemptRefunds.forEach(Runnable::run);
+    }
   }
 
   boolean preflight() {

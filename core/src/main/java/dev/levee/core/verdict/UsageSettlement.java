@@ -5,6 +5,7 @@ import dev.levee.core.http.Statuses;
 import dev.levee.core.limit.Charge;
 import dev.levee.core.limit.CounterState;
 import dev.levee.core.respond.LimitStatus;
+import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -34,6 +35,22 @@ record UsageSettlement(RequestContext context, LimitChecks checks) {
   private boolean isSlot(int index) {
     return checks.all().get(index).limit().code() == RefusalCode.CONCURRENCY_EXCEEDED
         && checks.state(index).fits();
+  }
+
+  /**
+   * Gives back all but the slots, which {@link #release} frees. Says where each limit then stands.
+   */
+  List<LimitStatus> refundAll() {
+    List<LimitCheck> refunded = new ArrayList<>();
+    for (int i = 0; i < checks.all().size(); i++) {
+      LimitCheck check = checks.all().get(i);
+      if (checks.state(i).fits() && !check.charge().probe() && !isSlot(i)) {
+        context.dependencies().store().refund(check.charge(), checks.state(i));
+        context.state().queues().freed(check);
+        refunded.add(check);
+      }
+    }
+    return checks.statuses(check -> refunded.contains(check) ? -check.charge().cost() : 0);
   }
 
   /** Refunds or charges the limits that count by status, and says where each limit then stands. */
