@@ -195,6 +195,9 @@ paths:
                         refusals: { type: integer }
                         time: { $ref: "#/components/schemas/Time" }
                         address: { type: string }
+                        country: { $ref: "#/components/schemas/Country" }
+                        asn: { $ref: "#/components/schemas/Asn" }
+                        as_name: { $ref: "#/components/schemas/AsName" }
                         method: { type: string }
                         path: { type: string }
                         tier: { type: string }
@@ -315,6 +318,9 @@ components:
             required: [client, refused, reasons, notes, limits, attacks]
             properties:
               client: { type: string, description: As decisions and events name it. }
+              country: { $ref: "#/components/schemas/Country" }
+              asn: { $ref: "#/components/schemas/Asn" }
+              as_name: { $ref: "#/components/schemas/AsName" }
               refused: { type: boolean, description: Whether there are any reasons. }
               reasons: { type: array, items: { type: string }, description: "What refuses it now, in words." }
               notes: { type: array, items: { type: string } }
@@ -340,6 +346,9 @@ components:
   schemas:
     Time: { type: string, format: date-time }
     Action: { type: string, enum: [block, tighten] }
+    Country: { type: string, description: "The two-letter code of the address's country, if `clients.geo` has it." }
+    Asn: { type: integer, description: "The number of the address's network, if `clients.geo` has it." }
+    AsName: { type: string, description: Who runs that network. }
     Recorded:
       type: boolean
       description: Whether the action is on the attack topic yet. It is in force either way.
@@ -353,6 +362,9 @@ components:
         since: { $ref: "#/components/schemas/Time" }
         until: { $ref: "#/components/schemas/Time" }
         seconds_left: { type: integer }
+        country: { $ref: "#/components/schemas/Country" }
+        asn: { $ref: "#/components/schemas/Asn" }
+        as_name: { $ref: "#/components/schemas/AsName" }
         factor: { type: number, description: Only a tightening has one. }
         passable: { type: boolean, description: "On a block: whether a browser that passes the challenge goes through." }
         challenges:
@@ -391,6 +403,9 @@ components:
         passable: { type: boolean }
         enforced: { type: boolean, description: False for an attack that was only observed or was held back. }
         evidence: { type: object }
+        country: { $ref: "#/components/schemas/Country" }
+        asn: { $ref: "#/components/schemas/Asn" }
+        as_name: { $ref: "#/components/schemas/AsName" }
     Override:
       type: object
       required: [limit, amount]

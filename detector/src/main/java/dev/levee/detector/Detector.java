@@ -22,6 +22,7 @@ import dev.levee.runtime.ConfigFile;
 import dev.levee.runtime.ConfigWatch;
 import dev.levee.runtime.Failure;
 import dev.levee.runtime.Futures;
+import dev.levee.runtime.GeoFiles;
 import dev.levee.runtime.Listeners;
 import dev.levee.runtime.Metrics;
 import dev.levee.runtime.Probes;
@@ -64,6 +65,7 @@ public final class Detector implements AutoCloseable {
 
   private final ShutdownStack parts;
   private final AddressFeeds lists;
+  private final GeoFiles places;
   private final DecisionMetrics decisionMetrics;
   private final @Nullable Pipeline pipeline;
   private final HashSecret secret;
@@ -100,6 +102,8 @@ public final class Detector implements AutoCloseable {
     decisionMetrics.follow(store.decisions().table(), first.rules().tierNames());
 
     lists = parts.start(() -> new AddressFeeds(vertx, metrics));
+    places = parts.start(() -> new GeoFiles(vertx, metrics));
+    places.follow(first.rules().clients().geo(), false);
     Futures.join(lists.follow(first.rules().addressLists()));
     Futures.join(store.settled());
 
@@ -264,6 +268,7 @@ public final class Detector implements AutoCloseable {
   private void reload(Config next) {
     secret.follow(next.rules().clients());
     Futures.join(lists.follow(next.rules().addressLists()));
+    places.follow(next.rules().clients().geo(), false);
     decisionMetrics.expect(next.rules().tierNames());
     if (pipeline != null) {
       pipeline.reload(next);

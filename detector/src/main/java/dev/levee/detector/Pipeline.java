@@ -101,6 +101,10 @@ final class Pipeline implements AutoCloseable {
   }
 
   private static DetectionSettings policy(Config config) {
-    return new DetectionSettings(config.service(), config.detector(), config.rules()::neverBlocks);
+    return new DetectionSettings(
+        config.service(),
+        config.detector(),
+        config.rules()::neverBlocks,
+        config.rules().clients().geo());
   }
 }

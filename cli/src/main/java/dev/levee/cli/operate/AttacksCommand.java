@@ -138,7 +138,7 @@ public final class AttacksCommand implements Runnable {
           OutputFormat.time(record.getString("time")),
           record.getString("scenario", Decision.MANUAL),
           lift ? "lift" : record.getBoolean("enforced") ? OutputFormat.action(record) : "report",
-          record.getString("target"),
+          OutputFormat.located(record, "target"),
           lift ? null : OutputFormat.length(record.getString("time"), record.getString("until")),
           record.getString("reason"));
     }

@@ -50,7 +50,7 @@ public final class BlocksCommand implements Runnable {
     for (JsonObject each : decisions) {
       table.add(
           OutputFormat.action(each),
-          each.getString("target"),
+          OutputFormat.located(each, "target"),
           each.getString("scenario"),
           OutputFormat.left(each),
           each.getString("reason"));

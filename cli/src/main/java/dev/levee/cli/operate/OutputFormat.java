@@ -1,5 +1,6 @@
 package dev.levee.cli.operate;
 
+import dev.levee.core.geo.Place;
 import dev.levee.core.units.Units;
 import dev.levee.detector.api.DurationText;
 import io.vertx.core.json.JsonObject;
@@ -49,5 +50,10 @@ final class OutputFormat {
   static String length(String from, String to) {
     return DurationText.of(
         Units.seconds(Duration.between(Instant.parse(from), Instant.parse(to)).toMillis()));
+  }
+
+  /** The client in this member, and its place if the detector knows it. */
+  static String located(JsonObject item, String member) {
+    return Place.from(item.getMap()).after(item.getString(member));
   }
 }

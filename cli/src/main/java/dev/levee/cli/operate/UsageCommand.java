@@ -66,7 +66,7 @@ public final class UsageCommand implements Runnable {
     Table table = new Table("CLIENT", "REFUSALS", "LATEST", "BY", "REQUEST");
     for (JsonObject each : clients) {
       table.add(
-          each.getString("client"),
+          OutputFormat.located(each, "client"),
           each.getLong("refusals"),
           OutputFormat.time(each.getString("time")),
           each.getString("limit", "filter:" + each.getString("filter")),

@@ -3,6 +3,7 @@ package dev.levee.detector.api;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.Event;
+import dev.levee.core.geo.Place;
 import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Keywords;
 import io.vertx.core.json.JsonArray;
@@ -24,7 +25,7 @@ final class ApiJson {
 
   /** A decision in force. A block says whether this config lets it be passed, and how that went. */
   static JsonObject inForce(Decision decision, Api.Dependencies parts) {
-    JsonObject json = decision(decision, parts.clock().millis());
+    JsonObject json = placed(decision(decision, parts.clock().millis()), decision.target(), parts);
     if (!decision.passable()) {
       return json;
     }
@@ -33,6 +34,12 @@ final class ApiJson {
     }
     ChallengeCounts.Counts counts = parts.refusals().challenges().on(decision);
     return json.put("challenges", challenges(counts)).put("many_passed", counts.manyPassed());
+  }
+
+  /** Adds the place that an address or range has now. */
+  static JsonObject placed(JsonObject json, String target, Api.Dependencies parts) {
+    parts.config().get().rules().clients().geo().find(target).members().forEach(json::put);
+    return json;
   }
 
   static JsonObject challenges(ChallengeCounts.Counts counts) {
@@ -44,7 +51,17 @@ final class ApiJson {
     return array(decisions, decision -> decision(decision, nowMillis));
   }
 
-  static JsonObject record(AttackRecord record) {
+  /** An attack keeps the place that it was recorded with. */
+  static JsonObject record(AttackRecord record, Api.Dependencies parts) {
+    JsonObject json = record(record);
+    if (record instanceof AttackRecord.Attack attack && !attack.place().equals(Place.UNKNOWN)) {
+      attack.place().members().forEach(json::put);
+      return json;
+    }
+    return placed(json, record.target(), parts);
+  }
+
+  private static JsonObject record(AttackRecord record) {
     JsonObject json =
         new JsonObject()
             .put("id", record.id())
@@ -62,7 +79,7 @@ final class ApiJson {
         : json;
   }
 
-  static JsonObject refusals(MostRefusedClients.Tally tally) {
+  static JsonObject refusals(MostRefusedClients.Tally tally, Api.Dependencies parts) {
     Event last = tally.last();
     JsonObject json =
         new JsonObject()
@@ -72,6 +89,7 @@ final class ApiJson {
             .put("address", last.request().address())
             .put("method", last.request().method())
             .put("path", last.request().path());
+    placed(json, last.request().address(), parts);
     if (last.request().tier() != null) {
       json.put("tier", last.request().tier());
     }

@@ -81,7 +81,10 @@ final class StatusRoutes {
             "limit",
             "after",
             "target");
-    return call.aside(() -> JsonObject.of("attacks", ApiJson.array(records, ApiJson::record)));
+    return call.aside(
+        () ->
+            JsonObject.of(
+                "attacks", ApiJson.array(records, record -> ApiJson.record(record, parts))));
   }
 
   Future<JsonObject> clients(ApiRequest call) {
@@ -92,6 +95,7 @@ final class StatusRoutes {
                 "minutes",
                 MostRefusedClients.MEMORY.toMinutes(),
                 "clients",
-                ApiJson.array(parts.refusals().most(limit), ApiJson::refusals)));
+                ApiJson.array(
+                    parts.refusals().most(limit), tally -> ApiJson.refusals(tally, parts))));
   }
 }

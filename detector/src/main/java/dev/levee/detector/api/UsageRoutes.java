@@ -152,7 +152,8 @@ final class UsageRoutes {
                         .history()
                         .latest(
                             MAX_RECORDS, null, record -> record.target().equals(report.client())),
-                    ApiJson::record));
+                    record -> ApiJson.record(record, parts)));
+    ApiJson.placed(json, report.client(), parts);
     why.block().ifPresent(block -> json.put("block", ApiJson.inForce(block, parts)));
     return json;
   }

@@ -27,6 +27,8 @@ record DecisionContext(
   void publish(
       TargetHistory history, Decision decision, boolean enforced, Map<String, Object> evidence) {
     history.record(decision, enforced, growth());
-    out.accept(AttackRecord.Attack.of(settings.service(), decision, enforced, evidence));
+    out.accept(
+        AttackRecord.Attack.of(settings.service(), decision, enforced, evidence)
+            .at(settings.places().find(decision.target())));
   }
 }

@@ -1,6 +1,7 @@
 package dev.levee.detector.scenario;
 
 import dev.levee.core.config.DetectorConfig;
+import dev.levee.core.geo.GeoLookup;
 import dev.levee.core.net.AddressRange;
 import dev.levee.core.net.AddressSet;
 import dev.levee.core.scenario.Scenario;
@@ -14,9 +15,15 @@ import org.jspecify.annotations.Nullable;
  * @param trusted whether a range holds a trusted proxy or an exempt address
  */
 public record DetectionSettings(
-    String service, DetectorConfig detector, Predicate<AddressRange> trusted) {
+    String service, DetectorConfig detector, Predicate<AddressRange> trusted, GeoLookup places) {
+  /** Settings that give attacks no place. */
+  public DetectionSettings(
+      String service, DetectorConfig detector, Predicate<AddressRange> trusted) {
+    this(service, detector, trusted, new GeoLookup());
+  }
+
   public DetectionSettings forService(String other) {
-    return new DetectionSettings(other, detector, trusted);
+    return new DetectionSettings(other, detector, trusted, places);
   }
 
   /** Null if there is none of this name, as after a reload that removed it. */

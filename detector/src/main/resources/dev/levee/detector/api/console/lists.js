@@ -2,7 +2,7 @@
 
 import { call } from './api.js';
 import { lookUp } from './lookup.js';
-import { bar, button, byId, clockTime, count, make, percent, plain, span, toast } from './text.js';
+import { bar, button, byId, clockTime, count, make, percent, place, plain, span, toast } from './text.js';
 
 const DAY_MILLIS = 86_400_000;
 const HOLD_MILLIS = 3000;
@@ -47,7 +47,7 @@ function decisionRow(decision) {
     make('td', decision.action === 'block'
       ? make('span.tag.block', 'Block')
       : make('span.tag.tighten', `Tighten to ${percent(decision.factor)}`)),
-    make('td', target(decision)),
+    make('td', target(decision), place(decision)),
     make('td', decision.scenario),
     make('td.passes'),
     make('td', make('div.left')),
@@ -100,7 +100,7 @@ function attackRow(record) {
     : time.toLocaleDateString('en-GB', { day: 'numeric', month: 'short' }));
   when.title = time.toString();
   return make('li', when,
-    make('span', make('b', record.kind === 'attack' ? record.scenario : 'operator'), target(record)),
+    make('span', make('b', record.kind === 'attack' ? record.scenario : 'operator'), target(record), place(record)),
     outcome(record),
     make('p.evidence', record.reason));
 }
@@ -113,7 +113,7 @@ export function showClients({ clients, minutes }) {
   byId('clients-window').textContent = `refusals in the last ${minutes} minutes`;
   show(byId('clients'), clients,
     (each) => each.client,
-    (each) => make('li', make('div.split', clientLink(each.client), make('b')), make('p.faint'), bar(0)),
+    (each) => make('li', make('div.split', make('span', clientLink(each.client), place(each)), make('b')), make('p.faint'), bar(0)),
     (row, each) => {
       row.querySelector('b').textContent = count(each.refusals);
       row.querySelector('p').textContent =

@@ -1,7 +1,7 @@
 // "Why is this client refused?"
 
 import { call } from './api.js';
-import { bar, button, byId, count, make, toast } from './text.js';
+import { bar, button, byId, count, make, place, toast } from './text.js';
 
 const BLOCKABLE = /^(key:|user:|[0-9a-f]*[.:][0-9a-f.:/]+$)/i;
 
@@ -44,7 +44,7 @@ function actions(asked, report) {
 function answer(asked, report) {
   return [
     make(report.refused ? 'div.verdict.refused' : 'div.verdict',
-      make('h3', report.refused ? `${report.client} is refused` : `No block or limit holds ${report.client} back`),
+      make('h3', report.refused ? `${report.client} is refused` : `No block or limit holds ${report.client} back`, place(report)),
       ...report.reasons.map((reason) => make('p', reason))),
     ...report.notes.map((note) => make('p.note', note)),
     ...report.limits.filter(isUsed).map(limitRow),

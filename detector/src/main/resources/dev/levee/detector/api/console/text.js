@@ -18,6 +18,15 @@ export function make(selector, ...children) {
   return element;
 }
 
+/** The country and network of an item's address, or nothing if they are unknown. */
+export function place({ country, asn, as_name: name }) {
+  const text = [country, asn && `AS${asn}`, name].filter(Boolean).join(' ');
+  if (!text) return '';
+  const element = make('small.place', text);
+  element.title = plain(text);
+  return element;
+}
+
 /** A button that is disabled while its action runs. */
 export function button(selector, label, action) {
   const element = make(selector, label);
