@@ -94,6 +94,7 @@ public final class DemoCommand implements Runnable {
       story.scanning();
       story.stuffing();
       story.flood();
+      story.passing();
       story.lifting(detector.address(), token);
       story.ending();
       narrator.say("\nEvery expected outcome occurred.");
@@ -126,9 +127,11 @@ public final class DemoCommand implements Runnable {
              curl -i -H 'X-Forwarded-For: %s' %s/
            Earn a block of your own:
              curl -s -H 'X-Forwarded-For: 203.0.113.99' '%s/search?n=[1-130]' >/dev/null
+           See a challenge in your browser:
+             %s/products?challenge
            List the decisions in force:
              ./levee blocks
         """
-            .formatted(detector.consoleLink(), Story.HAMMERER, pod.url(), pod.url()));
+            .formatted(detector.consoleLink(), Story.HAMMERER, pod.url(), pod.url(), pod.url()));
   }
 }

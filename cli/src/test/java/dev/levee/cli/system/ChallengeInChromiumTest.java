@@ -109,6 +109,27 @@ class ChallengeInChromiumTest {
   }
 
   @Test
+  void aScannerThatSolvesTheChallengeAndGoesOnIsBlockedForGood() {
+    scanUntilBlocked(program(0));
+    browser.get(url(pods.get(0), "/"));
+    awaitText(APP_PAGE);
+
+    scanUntilBlocked(program(0).with("Cookie", PassCookie.NAME + "=" + pass()));
+
+    for (Sidecar pod : pods) {
+      Wait.untilAsserted(
+          () -> {
+            browser.get(url(pod, "/"));
+            assertThat(text()).contains("Your access is paused");
+          });
+    }
+    browser.manage().deleteAllCookies();
+    browser.get(url(pods.get(0), "/"));
+    assertThat(text()).contains("Your access is paused");
+    assertThat(browser.findElements(By.tagName("script"))).isEmpty();
+  }
+
+  @Test
   void aManualBlockCannotBePassedAndItsReferenceFindsIt() {
     earnPass(pods.get(0));
     Caller operator = Caller.of(detector.address().port()).with("Authorization", "Bearer " + TOKEN);

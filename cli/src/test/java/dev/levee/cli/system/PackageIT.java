@@ -67,6 +67,7 @@ class PackageIT {
               "scanning: block",
               "credential_stuffing: block",
               "tighten the tickets tier",
+              "which no pass opens",
               "lifted")
           .containsPattern(" (\\d+) of \\1 requests were served")
           .doesNotContain("ERROR", "WARN", "Exception");

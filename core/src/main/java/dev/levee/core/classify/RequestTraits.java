@@ -2,8 +2,10 @@ package dev.levee.core.classify;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.levee.core.challenge.PassCookie;
 import dev.levee.core.classify.Signatures.Topic;
 import dev.levee.core.http.PercentDecoder;
+import dev.levee.core.http.Request;
 import dev.levee.core.http.RequestTarget;
 import dev.levee.core.match.RequestAttributes;
 import dev.levee.core.units.Units;
@@ -30,7 +32,7 @@ public final class RequestTraits {
           "COPY",
           "MOVE");
   private static final List<String> CREDENTIAL_HEADERS =
-      List.of("authorization", "cookie", "x-api-key", "x-auth-token", "private-token");
+      List.of("authorization", "x-api-key", "x-auth-token", "private-token");
 
   /** A person who reloads a page a few times is not yet ignoring its refusals. */
   private static final int RELOADS = 4;
@@ -158,6 +160,18 @@ public final class RequestTraits {
         return true;
       }
     }
-    return attributes.client().verified();
+    return hasAppCookie(attributes.request()) || attributes.client().verified();
+  }
+
+  /** A pass is no credential: the app never sees it, and a scanner can earn one. */
+  private static boolean hasAppCookie(Request request) {
+    if (request.header("cookie") != null) {
+      for (String line : request.headers("cookie")) {
+        if (!PassCookie.removeFrom(line).isEmpty()) {
+          return true;
+        }
+      }
+    }
+    return false;
   }
 }

@@ -81,6 +81,7 @@ final class Verdicts {
 
   static void refuse(RequestContext context, Outcome outcome, @Nullable String rule, Reply reply) {
     if (outcome == Outcome.FILTERED
+        || outcome == Outcome.CHALLENGED
         || outcome == Outcome.UNAUTHORIZED
         || outcome == Outcome.LIMITED) {
       ResponseReporter.reportRefused(context, reply.status());

@@ -4,6 +4,7 @@ import static dev.levee.core.event.Event.ChallengeStep.CHALLENGED;
 import static dev.levee.core.event.Event.ChallengeStep.PASSED;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.levee.core.classify.Trait;
 import dev.levee.core.event.Event;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -54,6 +55,24 @@ class ChallengeRulesTest {
     assertThat(pod.seen(Event.LimitReached.class))
         .extracting(Event.LimitReached::cause)
         .containsExactly(Event.Cause.SHADOW);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {FILTER, LIMIT})
+  void aChallengeHidesNoProbeAndAPassIsNoSignIn(String rule) {
+    Pod pod = pod(rule);
+    pod.ask("GET /.env").send();
+    Visitor scanner = new Visitor(pod, Pod.CLIENT).earnPass("/");
+    scanner.fetch("GET /").send();
+    scanner.fetch("GET /missing").answered(404).send();
+
+    assertThat(pod.events)
+        .filteredOn(
+            event -> event.detail() instanceof Event.ResponseSeen seen && seen.status() != 200)
+        .extracting(Event::request)
+        .noneMatch(request -> request.traits().contains(Trait.SIGNED_IN))
+        .extracting(request -> request.path() + " " + request.traits().contains(Trait.PASS_HOLDER))
+        .containsExactly("/.env false", "/missing true");
   }
 
   @Test
