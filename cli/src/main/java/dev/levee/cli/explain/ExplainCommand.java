@@ -98,10 +98,16 @@ public final class ExplainCommand implements Runnable {
       if (tokens != null) {
         tokens.tried().await();
       }
-      return explain(config, request, tokens == null ? JwtVerifier.NONE : tokens);
+      return explain(config, request, tokens == null ? JwtVerifier.NONE : withoutWaiting(tokens));
     } finally {
       vertx.close().await();
     }
+  }
+
+  /** The key set has just been fetched, so a token with another key is simply invalid. */
+  @SuppressWarnings("UnnecessaryMethodReference") // The reference leaves pendingKeys behind.
+  private static JwtVerifier withoutWaiting(TokenVerifier tokens) {
+    return tokens::verify;
   }
 
   private RequestExplanation explain(Config config, Request request, JwtVerifier tokens) {

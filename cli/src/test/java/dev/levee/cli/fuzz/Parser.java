@@ -164,6 +164,14 @@ public enum Parser {
     }
   },
 
+  /** A long body that is let through names nobody but those whom its start named. */
+  BODY {
+    @Override
+    void feed(byte[] input) {
+      LongBody.check(input);
+    }
+  },
+
   /** One item of {@code limits}. */
   LIMIT {
     @Override

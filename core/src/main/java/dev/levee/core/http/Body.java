@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Body {
   /** Shared by all threads, so it remembers nothing. */
-  public static final Body EMPTY = new Body(new HeldBody(new byte[0], true, "", null), "");
+  public static final Body EMPTY = new Body(new HeldBody(new byte[0], true, "", null), "", null);
 
   private static final Found NOTHING = new Found(List.of(), null);
 
@@ -42,6 +42,13 @@ public final class Body {
 
   private final HeldBody held;
   private final String contentType;
+
+  /**
+   * A compressed body as an app reads it that ignores {@code Content-Encoding}. A gzip header can
+   * hold any text, so the same bytes can be a form too.
+   */
+  private final @Nullable Body uninflated;
+
   private final boolean json;
   private final boolean form;
   private final boolean multipart;
@@ -52,7 +59,8 @@ public final class Body {
 
   private boolean callsCounted;
 
-  private Body(HeldBody held, String contentType) {
+  private Body(HeldBody held, String contentType, @Nullable Body uninflated) {
+    this.uninflated = uninflated;
     this.held = held;
     this.contentType = contentType;
     String type = contentType.toLowerCase(Locale.ROOT);
@@ -63,8 +71,10 @@ public final class Body {
 
   /** Takes more than {@code maxBytes} for the start of a longer body. */
   public static Body of(Request request, byte[] bytes, int maxBytes) {
-    return new Body(
-        HeldBody.of(request, bytes, maxBytes), String.join(";", request.headers("content-type")));
+    String type = String.join(";", request.headers("content-type"));
+    HeldBody sent = HeldBody.asSent(bytes, maxBytes);
+    HeldBody held = sent.inflated(request, maxBytes);
+    return new Body(held, type, held.coding().isEmpty() ? null : new Body(sent, type, null));
   }
 
   /** The whole body, inflated; null if only its start is held, or it could not be read. */
@@ -80,13 +90,14 @@ public final class Body {
     JsonBody parsed = asJson(name);
     List<String> values = new ArrayList<>(parsed.values());
     boolean sound = readForms(name, values) && !parsed.namesObject();
+    boolean allSeen = readUninflated(name, values);
     if (held.fault() != null) {
       return new Found(values, held.fault());
     }
     if (held.whole()) {
       return new Found(values, sound && (parsed.wellFormed() || !json) ? null : Fault.MALFORMED);
     }
-    if (!sound || values.isEmpty() || !startIsJsonIfItShouldBe(name)) {
+    if (!sound || !allSeen || values.isEmpty() || !startIsJsonIfItShouldBe(name)) {
       return new Found(values, Fault.OVERSIZED);
     }
     watch(name, value -> true);
@@ -100,7 +111,11 @@ public final class Body {
   public Found findRare(String name) {
     List<String> values = new ArrayList<>(asJson(name).values());
     boolean sound = readForms(name, values);
-    return new Found(values, held.fault() != null || sound ? held.fault() : Fault.MALFORMED);
+    if (!readUninflated(name, values)) {
+      return new Found(values, Fault.OVERSIZED);
+    }
+    // What inflates past the cap is left to the watcher, like the rest of any long body.
+    return new Found(values, sound && held.fault() != Fault.MALFORMED ? null : Fault.MALFORMED);
   }
 
   /** Makes the watcher object if the rest of the body gives a field a value that matters. */
@@ -191,6 +206,15 @@ public final class Body {
     return !multipart
         || held.bytes().length == 0
         || scan(new MultipartScanner(contentType, name, values::add));
+  }
+
+  /** Adds the values in the compressed bytes, and returns whether those can have no others. */
+  private boolean readUninflated(String name, List<String> values) {
+    if (uninflated == null) {
+      return true;
+    }
+    values.addAll(uninflated.findRare(name).values());
+    return uninflated.held.whole() || !(form || multipart || startsLikeJson(uninflated.held));
   }
 
   /** Jackson cannot tell a cut from a mistake, so the scanner must agree with what it found. */

@@ -12,7 +12,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param whole false if the body goes on past these bytes
  * @param coding the {@code Content-Encoding} in lower case; empty for none
- * @param fault why the app may read more than these bytes, or than a watcher would see
+ * @param fault why these bytes are not all that was held: it inflates past the cap, or cannot be
+ *     inflated
  */
 @SuppressWarnings("ArrayRecordComponent") // Never compared or changed.
 record HeldBody(byte[] bytes, boolean whole, String coding, Body.@Nullable Fault fault) {
@@ -20,16 +21,20 @@ record HeldBody(byte[] bytes, boolean whole, String coding, Body.@Nullable Fault
   static final int MAX_INFLATION = 16;
 
   /** Takes more than {@code maxBytes} for the start of a longer body. */
-  static HeldBody of(Request request, byte[] received, int maxBytes) {
+  static HeldBody asSent(byte[] received, int maxBytes) {
     boolean whole = received.length <= maxBytes;
-    byte[] held = whole ? received : Arrays.copyOf(received, maxBytes);
-    String coding =
+    return new HeldBody(whole ? received : Arrays.copyOf(received, maxBytes), whole, "", null);
+  }
+
+  /** These bytes with the request's {@code Content-Encoding} undone. */
+  HeldBody inflated(Request request, int maxBytes) {
+    String declared =
         String.join(",", request.headers("content-encoding")).strip().toLowerCase(Locale.ROOT);
-    return switch (received.length == 0 ? "" : coding) {
-      case "", "identity" -> new HeldBody(held, whole, "", null);
+    return switch (bytes.length == 0 && whole ? "" : declared) {
+      case "", "identity" -> this;
       case "gzip", "x-gzip", "deflate" ->
-          inflated(held, whole, coding, (long) MAX_INFLATION * maxBytes);
-      default -> new HeldBody(held, whole, "", Body.Fault.MALFORMED);
+          inflated(bytes, whole, declared, (long) MAX_INFLATION * maxBytes);
+      default -> new HeldBody(bytes, whole, "", Body.Fault.MALFORMED);
     };
   }
 

@@ -69,7 +69,6 @@ class BodyFieldTest {
     "json, deflate",
     "json, raw",
     "form, identity",
-    "form, gzip",
     "multipart, identity"
   })
   void eachUserOfLongBodiesHasAnAllowanceAndCannotUseAnothers(String format, String coding)
@@ -145,6 +144,33 @@ class BodyFieldTest {
       ask.body = bytes.toByteArray();
       assertThat(ask.admitted(3)).isEqualTo(2);
     }
+  }
+
+  @Test
+  void aFormInAGzipHeaderIsChargedToo() throws IOException {
+    assertThat(post("form", "gzip", "user", "ann").admitted(3)).isEqualTo(2);
+    for (String padding : new String[] {"", PROMPT}) {
+      int admitted = 0;
+      for (int i = 0; i < 5; i++) {
+        Ask ask = post("form", "gzip", "user", "decoy" + i);
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        ask.body[3] = 8;
+        bytes.write(ask.body, 0, 10);
+        bytes.write((padding + "&user=ann&\0").getBytes(UTF_8));
+        bytes.write(ask.body, 10, ask.body.length - 10);
+        ask.body = bytes.toByteArray();
+        admitted += ask.admitted(1);
+      }
+      assertThat(admitted).isEqualTo(padding.isEmpty() ? 0 : 2);
+    }
+  }
+
+  @Test
+  void aLargeCompressedUploadIsNotTakenForAnotherMethod() throws IOException {
+    pod.reload("max_buffered_body: 1KB\ntiers: [{ match: DELETE /**, require: key }]");
+    String text = PROMPT.substring(0, 500).repeat(80);
+    assertThat(post("json", "gzip", "p", text).status()).isEqualTo(200);
+    assertThat(post("json", "gzip", "p", text, "_method", "DELETE").status()).isEqualTo(413);
   }
 
   private static String batch(int calls, String call) {
