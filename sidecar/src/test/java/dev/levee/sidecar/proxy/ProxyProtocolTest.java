@@ -3,6 +3,7 @@ package dev.levee.sidecar.proxy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.levee.core.config.TlsConfig;
+import dev.levee.fixture.Wait;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -43,7 +44,7 @@ class ProxyProtocolTest extends ProxyRig {
     for (String header : List.of("", "PROXY TCP4 nonsense\r\n")) {
       assertThat(client().send(header).request("GET /").rest()).isEmpty();
     }
-    assertThat(script.rejections).containsExactly(400, 400);
+    Wait.untilAsserted(() -> assertThat(script.rejections).containsExactly(400, 400));
   }
 
   @Test
