@@ -56,8 +56,18 @@ public final class RequestTraits {
     this.agents = new TextCache<>(agent -> UserAgent.of(agent, signatures));
   }
 
+  /** The class of the likeliest reading, unless another reading is a secret. */
   public PathClass pathOf(RequestAttributes request) {
-    return paths.of(request.target().path());
+    RequestTarget target = request.target();
+    PathClass likeliest = paths.of(target.path());
+    if (likeliest.probed() || target.rawPath().indexOf('%') < 0) {
+      return likeliest;
+    }
+    return target.readings().stream()
+        .map(reading -> paths.of(reading.text()))
+        .filter(other -> other.kind() == PathKind.SECRET)
+        .findFirst()
+        .orElse(likeliest);
   }
 
   /** The path as {@link PathMask} shows it. A flood repeats its paths, so the result is kept. */

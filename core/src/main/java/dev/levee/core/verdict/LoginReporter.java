@@ -79,11 +79,15 @@ final class LoginReporter {
     Request request = context.exchange();
     LoginRequest login =
         LoginRequest.of(request, context.attributes().target(), context.body().content());
-    // The header was refused before the app looked at the body.
-    if (response.status() == 401
-        && login.passwords().isEmpty()
-        && BasicCredentials.isBasic(request.header("authorization"))
-        && BasicCredentials.isBasic(response.header("www-authenticate"))) {
+    if (login.passwords().isEmpty() && isAboutTheHeader(request, response, login)) {
+      if (request.header("authorization") == null) {
+        context
+            .state()
+            .evidence()
+            .logins()
+            .sawTarget(context.attributes(), true, context.startMillis());
+        return null;
+      }
       login = LoginRequest.ofHeader(request);
     }
     LoginReporter reporter = new LoginReporter(context, response, tier, login);
@@ -95,6 +99,22 @@ final class LoginReporter {
       return null;
     }
     return new BodyStart(response, reporter::report);
+  }
+
+  /**
+   * Whether the answer judges Basic credentials, or asks for some, and not a body that has no
+   * password in it. A form behind a site-wide password comes back as a page, and is judged itself.
+   */
+  private static boolean isAboutTheHeader(Request request, Response response, LoginRequest login) {
+    boolean basic = BasicCredentials.isBasic(request.header("authorization"));
+    if (response.status() == 401) {
+      return BasicCredentials.isBasic(response.header("www-authenticate"))
+          && (basic || login.accounts().isEmpty());
+    }
+    return basic
+        && login.accounts().isEmpty()
+        && ResponseSampler.isSuccess(response.status())
+        && !requireNonNullElse(response.header("content-type"), "").contains("html");
   }
 
   private static void reportBasic(RequestContext context, Response response) {

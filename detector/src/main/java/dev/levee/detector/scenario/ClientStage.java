@@ -98,9 +98,9 @@ public final class ClientStage {
       if (!(offset || counts) || tooOld || !isEvidence(event, scenario)) {
         continue;
       }
-      Weight weight = offset ? Weight.FULL : input.weightIn(scenario);
+      Weight weight = input.weightIn(scenario);
       Signal.Observation observation =
-          weight.thousandths() == 0
+          !offset && weight.thousandths() == 0
               ? null
               : observe(clientState, scenario, input, timeMillis, event.count(), offset);
       Signal signal =

@@ -30,7 +30,7 @@ public sealed interface Signal {
    * @param firstMillis the time of the oldest evidence
    * @param usual the count that was expected, where the scenario compares with that
    * @param light whether the evidence weighed less than half on average
-   * @param passHolder whether the holder of a pass gave the last of it
+   * @param passHolder whether the evidence came from holders of a pass
    */
   record ThresholdReached(
       String scenario,

@@ -41,7 +41,9 @@ final class WindowCounter {
   /** Counts an observation, and returns what to signal if that makes the scenario fire. */
   static Signal.@Nullable ThresholdReached count(
       StateStore state, Scenario scenario, Signal.Observation observation, Weight weight) {
-    String key = key(scenario, observation.group());
+    // Holders of a pass are counted apart. A scanner at their address must not leave them one
+    // mistake short of a block that they cannot pass.
+    String key = key(scenario, observation.group()) + (weight.passHolder() ? " pass" : "");
     WindowCounter counter = new WindowCounter(scenario, StateCodec.open(state.get(key)));
     Signal.ThresholdReached reached = counter.add(observation, weight);
     state.put(key, counter.pack());

@@ -292,6 +292,9 @@ class ServiceStageTest {
     watch.hammer("0", CLIENT);
     RequestSummary holder =
         Watch.visit(CLIENT).with("GET", "/", null, PathKind.OTHER, Set.of(Trait.PASS_HOLDER));
+    watch.see(Watch.refusals(at("1s"), CLIENT, 99));
+    watch.see(new Event(at("2s"), holder, Watch.refusal(Event.Cause.CLIENT), 1));
+    assertThat(watch.attacks).hasSize(1);
     watch.see(new Event(at("1m"), holder, Watch.refusal(Event.Cause.CLIENT), 100));
     watch.see(new Event(at("2m"), holder, Watch.refusal(Event.Cause.CLIENT), 100));
     assertThat(watch.attacks)

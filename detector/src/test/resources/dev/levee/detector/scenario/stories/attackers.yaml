@@ -58,6 +58,18 @@
     - { at: 500ms, times: 16, basic: "ann:guess<n>", request: GET / }
   blocked: 203.0.113.7
 
+- story: a guesser who uses npm login, which sends the password both in the header and in the body
+  traffic:
+    - { times: 16, every: 7s, basic: "ann:guess<n>", request: "PUT /-/user/org.couchdb.user:ann",
+        json: '{"name":"ann","password":"guess<n>"}', status: 401 }
+  blocked: 203.0.113.7
+
+- story: a guesser on Gitea, which gives everyone a cookie
+  traffic:
+    - { times: 16, every: 7s, request: POST /user/login, form: "user_name=ann&password=guess<n>",
+        answer: { content-type: text/html, set-cookie: i_like_gitea=<n> } }
+  blocked: 203.0.113.7
+
 - story: a guesser behind a fixed Basic header, and one whose real password field has an unusual name
   traffic:
     - { times: 16, every: 7s, basic: "staging:open", request: POST /login, form: "user=ann&geheim=guess<n>", status: 403 }
@@ -129,6 +141,18 @@
     - { from: 203.0.117.1, request: POST /vendor/phpunit/phpunit/src/Util/PHP/eval-stdin.php, status: 404 }
   blocked: [203.0.113.7, 203.0.114.1, 203.0.115.1, 203.0.116.1, 203.0.117.1]
   by: secret_probing
+
+- story: a secret that only a second decoding shows, and one on a share that asks everyone for a password
+  traffic:
+    - { request: GET /%252eenv, status: 404 }
+    - { each: secrets, times: 4, from: 203.0.114.1, request: GET /<item>, status: 401, answer: { www-authenticate: Basic } }
+  blocked: [203.0.113.7, 203.0.114.1]
+
+- story: a prober whose only cookie is Levee's own
+  traffic:
+    - { headers: { cookie: levee_pass=x } }
+    - { at: 1s, headers: { cookie: levee_pass=x }, request: GET /.env, status: 404 }
+  blocked: 203.0.113.7
 
 - story: a prober that a filter or a required key refuses
   config: "{ filters: [{ match: /.git/** }], tiers: [{ match: /api/**, require: key }] }"

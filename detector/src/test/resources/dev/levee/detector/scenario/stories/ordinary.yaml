@@ -86,6 +86,12 @@
     - { each: [express, debug, config, lodash, tmp, mysql, redis, test], times: 80, every: 50ms,
         headers: { user-agent: npm/10.8.2 node/v20 }, request: GET /<item>-<n>, status: 404 }
 
+- story: npm asks Verdaccio for optional packages that it does not have
+  traffic:
+    - { headers: { user-agent: npm/11.0.0 node/v20 }, request: GET /widget, answer: { content-type: application/json } }
+    - { at: 1s, each: [fsevents, bufferutil, encoding, canvas, sharp, bcrypt, sqlite3, snappy, kerberos, saslprep, keytar, fibers],
+        every: 10ms, headers: { user-agent: npm/11.0.0 node/v20 }, request: GET /<item>, status: 404 }
+
 - story: a music app lists artists that have no picture
   traffic:
     - { times: 60, every: 50ms, request: GET /share/img/eyJhbGciOiJIUzI1NiJ9.eyJpZCI6ImFyLTE<n>In0.kV3q9Zx7Lw2, status: 404 }
@@ -153,6 +159,12 @@
     - { at: 200ms, times: 50, as: git, headers: { content-type: application/x-git-upload-pack-request },
         request: POST /repos/r<n>/git-upload-pack, status: 401, answer: { www-authenticate: Basic } }
     - { at: 300ms, times: 50, as: git, basic: "ann:right", request: POST /repos/r<n>/git-upload-pack }
+
+- story: curl posts data on a login tier, first without its password and then with it
+  config: "tiers: [{ name: api, match: /api/**, login: { account: basic.user } }]"
+  traffic:
+    - { times: 50, request: POST /api/notes, json: '{"text":"note <n>"}', status: 401, answer: { www-authenticate: Basic } }
+    - { at: 100ms, times: 50, basic: "ann:right", request: POST /api/notes, json: '{"text":"note <n>"}', status: 201 }
 
 - story: a forgotten device repeats one old password to twenty pods, with a new form token and time on each try
   pods: 20
