@@ -326,3 +326,73 @@ tests:
             exp_annotations:
               summary: Requests to shop keep meeting on_failure, though Redis is mostly reachable
               runbook: docs/runbook.md#leveechecksfallback
+
+  - name: One sidecar without heartbeats fires; a short gap, or a detector that predates them, does not
+    interval: 1m
+    input_series:
+      - { series: 'levee_heartbeat_age_seconds{service="shop", instance="a"}', values: 3+60x10 }
+      - { series: 'levee_heartbeat_age_seconds{service="shop", instance="b"}', values: 3x10 }
+      - { series: 'levee_detector_consuming{service="shop", instance="d"}', values: 1x10 }
+      - { series: 'levee_heartbeat_paused{service="shop", instance="d"}', values: 0x10 }
+      - { series: 'levee_heartbeat_age_seconds{service="wiki"}', values: 3 3 3 3 63 3x5 }
+      - { series: 'levee_heartbeat_age_seconds{service="blog"}', values: 3+60x10 }
+      - { series: 'levee_detector_consuming{service="blog"}', values: 1x10 }
+    alert_rule_test:
+      - { alertname: LeveeHeartbeatMissing, eval_time: 2m, exp_alerts: [] }
+      - alertname: LeveeHeartbeatMissing
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: { severity: critical, service: shop }
+            exp_annotations:
+              summary: Heartbeats do not come back to 1 of the sidecars of shop, so attacks may go unblocked
+              runbook: docs/runbook.md#leveeheartbeatmissing
+
+  - name: A pause that lasts fires; one during a roll-out does not
+    interval: 1m
+    input_series:
+      - { series: 'levee_heartbeat_paused{service="shop"}', values: 1x70 }
+      - { series: 'levee_heartbeat_paused{service="blog"}', values: 1x10 0x60 }
+    alert_rule_test:
+      - { alertname: LeveeHeartbeatPaused, eval_time: 10m, exp_alerts: [] }
+      - alertname: LeveeHeartbeatPaused
+        eval_time: 61m
+        exp_alerts:
+          - exp_labels: { severity: warning, service: shop }
+            exp_annotations:
+              summary: The heartbeat of shop is paused, so nothing proves that detection works
+              runbook: docs/runbook.md#leveeheartbeatpaused
+
+  - name: Lost topics and repeated stalls fire; one restart for new partitions does not
+    interval: 1m
+    input_series:
+      - { series: 'levee_detector_restarts_total{service="bank", reason="topics_lost"}', values: 0x5 1x15 }
+      - { series: 'levee_detector_restarts_total{service="shop", reason="stall"}', values: 0+1x20 }
+      - { series: 'levee_detector_restarts_total{service="blog", reason="topics_changed"}', values: 0x5 1x15 }
+    alert_rule_test:
+      - { alertname: LeveeDetectorRestarting, eval_time: 1m, exp_alerts: [] }
+      - alertname: LeveeDetectorRestarting
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: { severity: warning, service: bank, reason: topics_lost }
+            exp_annotations:
+              summary: The detector of bank has had to restart its scenarios (topics_lost)
+              runbook: docs/runbook.md#leveedetectorrestarting
+          - exp_labels: { severity: warning, service: shop, reason: stall }
+            exp_annotations:
+              summary: The detector of shop has had to restart its scenarios (stall)
+              runbook: docs/runbook.md#leveedetectorrestarting
+
+  - name: A topic's lasting fault fires; a broker's restart does not
+    interval: 1m
+    input_series:
+      - { series: 'levee_kafka_topic_problems{service="shop"}', values: 2x20 }
+      - { series: 'levee_kafka_topic_problems{service="blog"}', values: 1x3 0x17 }
+    alert_rule_test:
+      - { alertname: LeveeKafkaTopicAtRisk, eval_time: 3m, exp_alerts: [] }
+      - alertname: LeveeKafkaTopicAtRisk
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: { severity: warning, service: shop }
+            exp_annotations:
+              summary: The Kafka topics of shop could lose decisions or stop detection
+              runbook: docs/runbook.md#leveekafkatopicatrisk

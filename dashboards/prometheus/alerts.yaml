@@ -154,6 +154,42 @@ groups:
           summary: "The detector of {{ $labels.service }} is behind, so blocks come late"
           runbook: docs/runbook.md#leveedetectorlagging
 
+      # A detector that predates heartbeats asks for none. It is known by its lack of levee_heartbeat_paused.
+      - alert: LeveeHeartbeatMissing
+        expr: |
+          count by (namespace, service) (levee_heartbeat_age_seconds > 30)
+            unless on (namespace, service) (levee_detector_consuming unless levee_heartbeat_paused)
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: "Heartbeats do not come back to {{ $value }} of the sidecars of {{ $labels.service }}, so attacks may go unblocked"
+          runbook: docs/runbook.md#leveeheartbeatmissing
+
+      - alert: LeveeHeartbeatPaused
+        expr: max by (namespace, service) (levee_heartbeat_paused) == 1
+        for: 1h
+        labels: { severity: warning }
+        annotations:
+          summary: "The heartbeat of {{ $labels.service }} is paused, so nothing proves that detection works"
+          runbook: docs/runbook.md#leveeheartbeatpaused
+
+      - alert: LeveeDetectorRestarting
+        expr: |
+          sum by (namespace, service, reason) (increase(levee_detector_restarts_total{reason="topics_lost"}[15m])) > 0
+            or max by (namespace, service, reason) (increase(levee_detector_restarts_total[15m])) > 3
+        labels: { severity: warning }
+        annotations:
+          summary: "The detector of {{ $labels.service }} has had to restart its scenarios ({{ $labels.reason }})"
+          runbook: docs/runbook.md#leveedetectorrestarting
+
+      - alert: LeveeKafkaTopicAtRisk
+        expr: max by (namespace, service) (levee_kafka_topic_problems) > 0
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: "The Kafka topics of {{ $labels.service }} could lose decisions or stop detection"
+          runbook: docs/runbook.md#leveekafkatopicatrisk
+
       - alert: LeveeConfigReloadFailed
         expr: count by (namespace, service) (levee_config_stale == 1)
         for: 2m
