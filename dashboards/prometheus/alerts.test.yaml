@@ -94,6 +94,22 @@ tests:
               summary: One address sends 75% of the requests to shop
               runbook: docs/runbook.md#leveeoneaddresscarriesmosttraffic
 
+  - name: A mistake that one pod keeps seeing fires; one that a reload cleared does not
+    interval: 1m
+    input_series:
+      - { series: 'levee_setup_warnings{service="shop", kind="login_never_fails", instance="a"}', values: 1x20 }
+      - { series: 'levee_setup_warnings{service="shop", kind="login_never_fails", instance="b"}', values: 0x20 }
+      - { series: 'levee_setup_warnings{service="shop", kind="untrusted_proxy", instance="a"}', values: 1x9 0x10 }
+    alert_rule_test:
+      - { alertname: LeveeSetupNeedsFixing, eval_time: 14m, exp_alerts: [] }
+      - alertname: LeveeSetupNeedsFixing
+        eval_time: 16m
+        exp_alerts:
+          - exp_labels: { severity: warning, service: shop, kind: login_never_fails }
+            exp_annotations:
+              summary: "Traffic to shop shows a mistake in its config: login_never_fails"
+              runbook: docs/runbook.md#leveesetupneedsfixing
+
   - name: A Redis that is away, or comes and goes, fires; one blip does not
     interval: 1m
     input_series:

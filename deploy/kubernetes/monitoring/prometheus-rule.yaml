@@ -54,6 +54,14 @@ spec:
             summary: "One address sends {{ $value | humanizePercentage }} of the requests to {{ $labels.service }}"
             runbook: docs/runbook.md#leveeoneaddresscarriesmosttraffic
 
+        - alert: LeveeSetupNeedsFixing
+          expr: max by (namespace, service, kind) (levee_setup_warnings) > 0
+          for: 15m
+          labels: { severity: warning }
+          annotations:
+            summary: "Traffic to {{ $labels.service }} shows a mistake in its config: {{ $labels.kind }}"
+            runbook: docs/runbook.md#leveesetupneedsfixing
+
     - name: levee-health
       rules:
         # A share of the time, so that a Redis that comes and goes counts too.
