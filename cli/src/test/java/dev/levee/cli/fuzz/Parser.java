@@ -172,6 +172,14 @@ public enum Parser {
     }
   },
 
+  /** What an app sends on an HTTP/1 connection. */
+  RESPONSE {
+    @Override
+    void feed(byte[] input) {
+      ResponseCheck.check(input);
+    }
+  },
+
   /** One item of {@code limits}. */
   LIMIT {
     @Override
