@@ -1,5 +1,6 @@
 # Opens every map of the language, so that the readers say which keys each one takes.
-upstream: http://127.0.0.1:3000
+upstream: { servers: [{ url: "http://127.0.0.1:3000" }], health: { path: /healthz } }
+overload: { mode: shadow }
 exempt: { header: { X-Env: { equals: test } }, not: { path: /a } }
 bypass: { header: X-Bypass, secret: a }
 deny: [{ file: deny.txt }]

@@ -6,6 +6,7 @@ import dev.levee.core.client.Client;
 import dev.levee.core.geo.Place;
 import dev.levee.core.net.Address;
 import dev.levee.core.net.AddressSet;
+import dev.levee.core.overload.Priority;
 import dev.levee.core.rule.Filter;
 import dev.levee.core.rule.Limit;
 import dev.levee.core.rule.Rules;
@@ -91,6 +92,7 @@ record ExplanationPrinter(Rules rules, RequestExplanation explanation, boolean h
     return join(
         tier.name(),
         tier.login() == null ? null : "a login endpoint",
+        tier.priority() == Priority.NORMAL ? null : tier.priority().label() + " priority",
         tier.cost() == 1 ? null : "cost " + tier.cost());
   }
 

@@ -27,6 +27,7 @@ public final class ConfigReader {
           "listen",
           "admin_listen",
           "upstream",
+          "overload",
           "proxy",
           "tls",
           "redis",

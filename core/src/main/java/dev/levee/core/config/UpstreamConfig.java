@@ -54,7 +54,7 @@ public record UpstreamConfig(
 
   /** Reads {@code overload}, and {@code upstream}: a URL, a list of servers, or a map. */
   static UpstreamConfig read(Section root) {
-    OverloadConfig overload = null;
+    OverloadConfig overload = root.optional("overload", OverloadConfig::read);
     Node node = root.node("upstream");
     if (!node.isMap()) {
       List<Entry> servers = root.get("upstream", UpstreamConfig::servers, List.of());

@@ -8,6 +8,7 @@ import dev.levee.core.geo.GeoReader;
 import dev.levee.core.match.Condition;
 import dev.levee.core.net.AddressList;
 import dev.levee.core.net.AddressListReader;
+import dev.levee.core.overload.Priority;
 import dev.levee.core.respond.ResponsesReader;
 import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Node;
@@ -46,7 +47,9 @@ public final class RulesReader {
   public static Rules read(Section root, AddressList neverBlock) {
     List<Section> sections =
         root.each(
-            "tiers", node -> node.section("name", "match", "cost", "require", "login", "limits"));
+            "tiers",
+            node ->
+                node.section("name", "match", "cost", "priority", "require", "login", "limits"));
     LimitCatalog catalog =
         new LimitCatalog(
             Stream.concat(Stream.of(root), sections.stream())
@@ -84,7 +87,15 @@ public final class RulesReader {
             neverBlock,
             List.copyOf(filters),
             List.copyOf(tiers),
-            Tier.of(null, Condition.ALWAYS, 1, Requirement.NONE, null, List.of(), serviceWide),
+            Tier.of(
+                null,
+                Condition.ALWAYS,
+                1,
+                Priority.NORMAL,
+                Requirement.NONE,
+                null,
+                List.of(),
+                serviceWide),
             root.nested("responses", ResponsesReader::read),
             root.nested("challenge", ChallengeConfig::read),
             root.get("max_buffered_body", node -> node.parse(Units::bytes), DEFAULT_BODY_BYTES),
@@ -111,6 +122,7 @@ public final class RulesReader {
         name,
         match,
         tier.get("cost", value -> value.number(0, Units.MAX_AMOUNT), 1L),
+        tier.get("priority", value -> value.choice(Priority.class), Priority.NORMAL),
         tier.get("require", Requirement::read, Requirement.NONE),
         isLogin ? LoginReader.read(login.isMap() ? login : login.nothing(), match) : null,
         catalog.read(tier.node("limits"), name, match),

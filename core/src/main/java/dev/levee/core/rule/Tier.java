@@ -2,6 +2,7 @@ package dev.levee.core.rule;
 
 import dev.levee.core.match.Condition;
 import dev.levee.core.match.ResponseTest;
+import dev.levee.core.overload.Priority;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +22,7 @@ public record Tier(
     @Nullable String name,
     Condition match,
     long cost,
+    Priority priority,
     Requirement require,
     @Nullable Login login,
     List<Limit> limits,
@@ -38,6 +40,7 @@ public record Tier(
       @Nullable String name,
       Condition match,
       long cost,
+      Priority priority,
       Requirement require,
       @Nullable Login login,
       List<Limit> limits,
@@ -51,6 +54,7 @@ public record Tier(
         name,
         match,
         cost,
+        priority,
         require,
         login,
         limits,

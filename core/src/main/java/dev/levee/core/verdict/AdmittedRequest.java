@@ -6,7 +6,11 @@ import dev.levee.core.http.Reply;
 import dev.levee.core.http.Response;
 import dev.levee.core.login.BodyStart;
 import dev.levee.core.net.Address;
+import dev.levee.core.overload.Priority;
 import dev.levee.core.respond.Refusal;
+import dev.levee.core.rule.Tier;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.List;
 import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
@@ -96,6 +100,12 @@ final class AdmittedRequest implements Verdict.Admitted {
   @Override
   public String client() {
     return context.attributes().client().id();
+  }
+
+  /** A path that could mean several tiers earns no more than the lowest of them. */
+  @Override
+  public Priority priority() {
+    return Collections.max(context.tiers(), Comparator.comparing(Tier::priority)).priority();
   }
 
   @Override

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.levee.core.http.Header;
 import dev.levee.core.http.RefusalCode;
 import dev.levee.core.http.Reply;
+import dev.levee.core.overload.Priority;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -37,6 +38,15 @@ class SheddingTest {
     assertThat(pod.ask("POST /login").send().status).isEqualTo(200);
     assertThat(pod.ask("POST /login").send().status).isEqualTo(200);
     assertThat(pod.ask("POST /login").send().status).isEqualTo(429);
+  }
+
+  @Test
+  void aRequestHasItsTiersPriorityAndAnAmbiguousOneTheLowest() {
+    Pod pod = Pod.example("22-overload");
+    assertThat(admit(pod, "POST /checkout/pay").priority()).isEqualTo(Priority.HIGH);
+    assertThat(admit(pod, "GET /items").priority()).isEqualTo(Priority.NORMAL);
+    assertThat(admit(pod, "GET /suggestions/1").priority()).isEqualTo(Priority.LOW);
+    assertThat(admit(pod, "GET /checkout/../suggestions/1").priority()).isEqualTo(Priority.LOW);
   }
 
   @Test
