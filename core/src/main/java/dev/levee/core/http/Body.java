@@ -10,6 +10,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -84,6 +85,15 @@ public final class Body {
 
   /** A dot in the name reaches into a nested object. */
   public Found find(String name) {
+    Found found = peek(name);
+    if (found.fault() == null) {
+      watch(name, value -> true);
+    }
+    return found;
+  }
+
+  /** As {@link #find}, but the caller must {@link #watch} for the later values that matter. */
+  public Found peek(String name) {
     if (held.bytes().length == 0 && held.whole() && held.fault() == null) {
       return NOTHING;
     }
@@ -100,8 +110,36 @@ public final class Body {
     if (!sound || !allSeen || values.isEmpty() || !startIsJsonIfItShouldBe(name)) {
       return new Found(values, Fault.OVERSIZED);
     }
-    watch(name, value -> true);
     return new Found(values, null);
+  }
+
+  /** False if the body goes on past what is held. */
+  public boolean isWhole() {
+    return held.whole();
+  }
+
+  /** Whether it is declared as JSON, and each of its calls has the field exactly as it is named. */
+  public boolean hasInEveryCall(String name) {
+    return mediaType().matches("application/(?:[\\w.-]+\\+)?json(?:-rpc)?")
+        && LiteralJsonField.inEveryCall(held.bytes(), held.whole(), name)
+        && (held.whole() || calls() == 1);
+  }
+
+  /** Whether it is declared as a form, could not pass for JSON, and has the field. */
+  public boolean hasAsFormField(String name) {
+    if (json) {
+      return false;
+    }
+    if (mediaType().equals("multipart/form-data")) {
+      return new String(held.bytes(), ISO_8859_1).contains("; name=\"" + name + "\"");
+    }
+    return mediaType().equals("application/x-www-form-urlencoded")
+        && Stream.of(new String(held.bytes(), ISO_8859_1).split("&", -1))
+            .anyMatch(pair -> PercentDecoder.decodeField(pair.split("=", 2)[0]).equals(name));
+  }
+
+  private String mediaType() {
+    return contentType.split(";", 2)[0].strip().toLowerCase(Locale.ROOT);
   }
 
   /**

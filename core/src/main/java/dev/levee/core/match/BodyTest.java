@@ -7,6 +7,6 @@ import java.util.function.Predicate;
 interface BodyTest extends Predicate<RequestAttributes> {
   /** At most how many calls of a JSON batch it holds for. */
   default int calls(Body body) {
-    return body.calls();
+    return body.callsHeld();
   }
 }

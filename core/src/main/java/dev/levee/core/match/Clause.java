@@ -63,7 +63,7 @@ record Clause(
 
   /** At most how many calls of a JSON batch this holds for. */
   int calls(Body body) {
-    int calls = body.calls();
+    int calls = body.callsHeld();
     for (Predicate<RequestAttributes> test : others) {
       calls = test instanceof BodyTest onBody ? Math.min(calls, onBody.calls(body)) : calls;
     }

@@ -73,7 +73,7 @@ public final class Condition {
             .filter(clause -> clause.needsBody(attributes))
             .mapToInt(clause -> clause.calls(body))
             .sum();
-    return calls <= 1 ? 1 : Math.min(calls, body.calls());
+    return calls <= 1 ? 1 : Math.min(calls, body.callsHeld());
   }
 
   /** How many of the requests with this one's method and path it holds for. */

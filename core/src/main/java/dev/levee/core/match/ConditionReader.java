@@ -12,6 +12,7 @@ import dev.levee.core.yaml.Keywords;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import dev.levee.core.yaml.Suggestions;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -85,6 +86,8 @@ final class ConditionReader {
             "header",
             "query",
             "cookie",
+            "json",
+            "form",
             "ip",
             "country",
             "asn",
@@ -139,8 +142,10 @@ final class ConditionReader {
     return new Clause(
         methods(String.join(" ", entries.each("method", Node::text)), entries.node("method")),
         patterned ? path.each(item -> pattern(item, item.text())) : List.of(),
-        others,
-        withProofs ? proofs(entries, patterned, tests) : List.of(),
+        withFields(others, entries, breadth),
+        withProofs
+            ? withFields(proofs(entries, patterned, tests), entries, MatchMode.EXACT)
+            : List.of(),
         tests,
         breadth);
   }
@@ -157,6 +162,24 @@ final class ConditionReader {
             entries.optional("not", value -> negation(value, MatchMode.ANY_READING, tests)))
         .filter(Objects::nonNull)
         .toList();
+  }
+
+  /** Tests on the body come last, since they cost the most. */
+  private static List<Predicate<RequestAttributes>> withFields(
+      List<Predicate<RequestAttributes>> tests, Section entries, MatchMode mode) {
+    List<Predicate<RequestAttributes>> all = new ArrayList<>(tests);
+    for (String key : List.of("json", "form")) {
+      if (entries.node(key).isMap() && entries.node(key).entries().isEmpty()) {
+        entries.node(key).reject("no field is named; write it like { method: eth_call }");
+      }
+      entries
+          .get(
+              key,
+              value -> valueTests(value, new TextMatcherReader(mode)),
+              Map.<String, Predicate<String>>of())
+          .forEach((name, test) -> all.add(new FieldTest(name, test, key.equals("json"), mode)));
+    }
+    return List.copyOf(all);
   }
 
   private static Set<String> methods(String written, Node where) {
@@ -235,7 +258,7 @@ final class ConditionReader {
   }
 
   /** A map from names to tests, or just names, which must be there and not be empty. */
-  private Map<String, Predicate<String>> valueTests(Node node) {
+  private static Map<String, Predicate<String>> valueTests(Node node, TextMatcherReader text) {
     Map<String, Predicate<String>> tests = new LinkedHashMap<>();
     if (node.isMap()) {
       node.entries().forEach((name, test) -> tests.put(name, text.readOne(test)));
@@ -249,7 +272,7 @@ final class ConditionReader {
       Node node,
       Quantifier quantifier,
       BiFunction<RequestAttributes, String, List<String>> source) {
-    Map<String, Predicate<String>> tests = valueTests(node);
+    Map<String, Predicate<String>> tests = valueTests(node, text);
     return attributes -> {
       for (Map.Entry<String, Predicate<String>> test : tests.entrySet()) {
         List<String> values = source.apply(attributes, test.getKey());

@@ -11,7 +11,7 @@ import java.util.stream.Collectors;
 /**
  * Counts the calls in a JSON batch, so that 50 guesses in one request cost as much as 50 requests.
  * That holds for every limit on a login, and elsewhere for limits that count by a field of the
- * body.
+ * body. A limit that a {@code json} condition chooses counts the calls that match.
  */
 final class Calls {
   /** A batch with more values than this is not worth hashing, and is charged in full. */
@@ -30,10 +30,25 @@ final class Calls {
     for (Tier tier : context.tiers()) {
       counted |= tier.login() != null;
     }
-    if (!counted) {
+    int most = counted ? Integer.MAX_VALUE : matching(limit, context);
+    if (most == 0) {
       return 1;
     }
-    return limit.shadow() ? context.body().callsHeld() : context.body().calls();
+    return Math.min(most, limit.shadow() ? context.body().callsHeld() : context.body().calls());
+  }
+
+  /**
+   * The calls that the {@code json} conditions of a limit and of its tier hold for; 0 with none.
+   */
+  private static int matching(Limit limit, RequestContext context) {
+    int own = limit.when().testsBody() ? limit.when().calls(context.attributes()) : 0;
+    int inTiers = 0;
+    for (Tier tier : context.tiers()) {
+      if (tier.match().testsBody() && tier.limits().contains(limit)) {
+        inTiers += tier.match().calls(context.attributes());
+      }
+    }
+    return own > 0 && inTiers > 0 ? Math.min(own, inTiers) : Math.max(own, inTiers);
   }
 
   /** How many calls a limit charges to one subject: those that name it, or all if none does. */

@@ -40,7 +40,7 @@ import java.util.function.Consumer;
  * <ol>
  *   <li>Levee's own routes, which a blocked visitor needs in order to earn a pass.
  *   <li>A short wait, if the keys for a token are being fetched.
- *   <li>The body, if a method that it names could change what follows.
+ *   <li>The body, if a condition on it or a method that it names could change what follows.
  *   <li>Exemptions, so that nothing can fail a health check.
  *   <li>Blocks, from memory, so that a blocked client costs nothing more and extends nothing.
  *   <li>Filters, and what the tier requires. A request refused here uses no allowance.
@@ -160,7 +160,7 @@ public final class Gate {
   }
 
   private void readMethod(RequestContext context) {
-    if (MethodInBody.matters(context) && !isRefusedByItsHead(context)) {
+    if (needsBodyFirst(context)) {
       context.exchange().readBody(rules.maxBodyBytes(), bytes -> screen(context.withBody(bytes)));
     } else {
       screen(context);
@@ -168,10 +168,17 @@ public final class Gate {
   }
 
   /** A client that is sure to be refused is not asked for its body. */
-  private boolean isRefusedByItsHead(RequestContext context) {
-    return !AccessCheck.isExempt(context)
-        && (AccessCheck.denies(context)
-            || (!skipsLimits(context) && BlockCheck.on(context, context.startMillis()) != null));
+  private boolean needsBodyFirst(RequestContext context) {
+    if (BodyConditions.matter(context)) {
+      // The body may choose the tier, so the tier's requirements cannot refuse it yet.
+      return BodyConditions.mayExempt(context) || !isBlocked(context);
+    }
+    return MethodInBody.matters(context)
+        && (AccessCheck.isExempt(context) || !(AccessCheck.denies(context) || isBlocked(context)));
+  }
+
+  private boolean isBlocked(RequestContext context) {
+    return !skipsLimits(context) && BlockCheck.on(context, context.startMillis()) != null;
   }
 
   private boolean skipsLimits(RequestContext context) {
@@ -224,13 +231,19 @@ public final class Gate {
     return false;
   }
 
+  private static void reportShadow(Filter filter, RequestContext context) {
+    if (catches(filter, context)) {
+      context.report(new Event.LimitReached(filter.name(), filter.code(), Event.Cause.SHADOW));
+    }
+  }
+
   private boolean filters(RequestContext context) {
     for (Filter filter : rules.filters()) {
-      if (filter.challenge() || !catches(filter, context)) {
+      if (filter.shadow() && !filter.challenge()) {
+        context.body().withoutWatching(() -> reportShadow(filter, context));
         continue;
       }
-      if (filter.shadow()) {
-        context.report(new Event.LimitReached(filter.name(), filter.code(), Event.Cause.SHADOW));
+      if (filter.challenge() || !catches(filter, context)) {
         continue;
       }
       context.report(new Event.FilterMatched(filter.name()));

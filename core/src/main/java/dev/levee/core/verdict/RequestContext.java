@@ -165,10 +165,8 @@ final class RequestContext implements Subject.Source, ResponseContext {
   /** The request with its body, and with any method that the body names. */
   RequestContext withBody(byte[] bytes) {
     Body read = Body.of(exchange, bytes, state.rules().maxBodyBytes());
-    if (!MethodInBody.matters(this)) {
-      return readAs(attributes, read);
-    }
-    return MethodInBody.read(this, read);
+    RequestContext whole = readAs(attributes.withBody(read), read);
+    return MethodInBody.matters(whole) ? MethodInBody.read(whole, read) : whole;
   }
 
   @Override
