@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.levee.core.config.LogConfig;
 import dev.levee.core.net.Endpoint;
 import java.io.PrintWriter;
+import java.security.Security;
 import java.util.function.Function;
 import picocli.CommandLine;
 import picocli.CommandLine.ParameterException;
@@ -24,6 +25,9 @@ public final class Commands {
 
   /** Runs a command as the whole of this process. */
   public static void exit(CommandLine command, String... arguments) {
+    // Upstream names are followed as they change. Java would keep each answer for 30 s.
+    Security.setProperty("networkaddress.cache.ttl", "5");
+    Security.setProperty("networkaddress.cache.negative.ttl", "5");
     Logs.configure(LogConfig.DEFAULT);
     int status = command.execute(arguments);
     command.getOut().flush();

@@ -3,17 +3,14 @@ package dev.levee.runtime;
 import dev.levee.core.config.ProxyConfig;
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
-import io.vertx.core.dns.AddressResolverOptions;
 import io.vertx.core.file.FileSystemOptions;
 import io.vertx.core.transport.Transport;
 import java.util.Locale;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** Starts Vert.x on the best transport that works here. */
 public final class VertxSetup {
   private static final int WORKERS = 4;
-  private static final int NAME_CACHE_SECONDS = 5;
 
   private VertxSetup() {}
 
@@ -25,13 +22,6 @@ public final class VertxSetup {
             .setEventLoopPoolSize(eventLoops)
             .setWorkerPoolSize(WORKERS)
             .setInternalBlockingPoolSize(WORKERS)
-            // Docker's DNS lets a record be cached for ten minutes, long after its container is
-            // gone.
-            .setAddressResolverOptions(
-                new AddressResolverOptions()
-                    .setCacheMaxTimeToLive(NAME_CACHE_SECONDS)
-                    .setHostsRefreshPeriod(NAME_CACHE_SECONDS)
-                    .setHostsRefreshPeriodUnit(TimeUnit.SECONDS))
             // Both of these would write to a root file system that may be read-only.
             .setFileSystemOptions(
                 new FileSystemOptions()

@@ -11,6 +11,7 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.core.net.ClientSSLOptions;
+import java.net.InetAddress;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -51,10 +52,15 @@ public final class ServerGroup {
   private long nextLookUpMillis;
 
   public ServerGroup(Vertx vertx, UpstreamConfig config, MeterRegistry registry) {
+    this(vertx, config, registry, InetAddress::getAllByName);
+  }
+
+  ServerGroup(
+      Vertx vertx, UpstreamConfig config, MeterRegistry registry, ServerNames.Resolver resolver) {
 
     this.vertx = vertx;
     this.registry = registry;
-    this.names = new ServerNames(vertx, this::rebuild);
+    this.names = new ServerNames(vertx, resolver, this::rebuild);
     this.shed = new ShedCounts(registry, "enforce");
     this.shedInShadow = new ShedCounts(registry, "shadow");
     this.config = config;

@@ -5,14 +5,15 @@ import dev.levee.core.net.Address;
 import dev.levee.runtime.Outage;
 import dev.levee.sidecar.upstream.UpstreamServer.Location;
 import io.vertx.core.Vertx;
-import io.vertx.core.internal.VertxInternal;
 import java.net.Inet4Address;
 import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.net.URI;
+import java.net.UnknownHostException;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -20,22 +21,31 @@ import org.slf4j.LoggerFactory;
 final class ServerNames {
   private static final Logger LOG = LoggerFactory.getLogger(ServerNames.class);
 
+  /**
+   * The system's resolver, since Vert.x's gives only the first address of a name in a hosts file.
+   */
+  interface Resolver {
+    InetAddress[] resolve(String host) throws UnknownHostException;
+  }
+
   private static final class Name {
     final Outage outage;
     volatile List<String> addresses = List.of();
-    volatile boolean asking;
 
     Name(String host) {
       outage = new Outage(LOG, "the DNS record of " + host, "its last addresses stay in use");
     }
   }
 
-  private final VertxInternal vertx;
+  private final Vertx vertx;
+  private final Resolver resolver;
+  private final AtomicBoolean asking = new AtomicBoolean();
   private final Runnable onChange;
   private final Map<String, Name> names = new ConcurrentHashMap<>();
 
-  ServerNames(Vertx vertx, Runnable onChange) {
-    this.vertx = (VertxInternal) vertx;
+  ServerNames(Vertx vertx, Resolver resolver, Runnable onChange) {
+    this.vertx = vertx;
+    this.resolver = resolver;
     this.onChange = onChange;
   }
 
@@ -57,24 +67,25 @@ final class ServerNames {
         : name.addresses.stream().map(address -> new Location(url, address)).toList();
   }
 
+  /** Looks up one name at a time, so that a silent DNS server holds only one worker thread. */
   void refresh() {
-    names.forEach(
-        (host, name) -> {
-          if (!name.asking) {
-            name.asking = true;
-            vertx
-                .nameResolver()
-                .resolveAll(host)
-                .onSuccess(found -> update(name, found))
-                .onFailure(failure -> name.outage.begin(String.valueOf(failure.getMessage())))
-                .onComplete(done -> name.asking = false);
-          }
-        });
+    if (!names.isEmpty() && asking.compareAndSet(false, true)) {
+      vertx
+          .executeBlocking(Executors.callable(() -> names.forEach(this::lookUp)), false)
+          .onComplete(done -> asking.set(false));
+    }
   }
 
-  private void update(Name name, List<InetSocketAddress> found) {
-    name.outage.end();
-    List<InetAddress> all = found.stream().map(InetSocketAddress::getAddress).toList();
+  private void lookUp(String host, Name name) {
+    try {
+      update(name, List.of(resolver.resolve(host)));
+      name.outage.end();
+    } catch (UnknownHostException e) {
+      name.outage.begin(String.valueOf(e.getMessage()));
+    }
+  }
+
+  private void update(Name name, List<InetAddress> all) {
     // An address of each family is most often one machine, which may listen on IPv4 alone.
     boolean ipv4 = all.stream().anyMatch(Inet4Address.class::isInstance);
     List<String> addresses =
