@@ -125,8 +125,12 @@ final class UpstreamConnection extends ProxyConnection {
       wire().abort();
     } else if (((HttpObject) message).decoderResult().isFailure()) {
       ReferenceCountUtil.release(message);
-      // The parser's message may quote a header, so only its kind is told.
-      String kind = ((HttpObject) message).decoderResult().cause().getClass().getSimpleName();
+      Throwable cause = ((HttpObject) message).decoderResult().cause();
+      // A message of Netty's may quote a header, so only its kind is told.
+      String kind =
+          cause instanceof InvalidResponseException
+              ? cause.getMessage()
+              : cause.getClass().getSimpleName();
       relay.fail(RefusalCode.UPSTREAM_UNREACHABLE, "the app sent invalid HTTP (" + kind + ")");
     } else if (!(message instanceof DefaultHttpResponse head)) {
       relay.fromApp((HttpContent) message);

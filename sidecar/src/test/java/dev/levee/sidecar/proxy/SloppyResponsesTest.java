@@ -85,6 +85,8 @@ class SloppyResponsesTest extends ProxyRig {
       askedApp().sendHead(head);
       assertThat(client.response()).as(head).isEqualTo("502 upstream_unreachable");
     }
+    assertThat(script.failures.get(0))
+        .contains("a Content-Length that is malformed, or two that differ");
   }
 
   @Test
