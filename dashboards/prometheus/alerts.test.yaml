@@ -412,3 +412,28 @@ tests:
             exp_annotations:
               summary: The Kafka topics of shop could lose decisions or stop detection
               runbook: docs/runbook.md#leveekafkatopicatrisk
+
+  - name: Steady shedding and a server that stays unhealthy fire; a short spell of either does not
+    interval: 1m
+    input_series:
+      - { series: 'levee_shed_requests_total{service="shop", mode="enforce", priority="low"}', values: 0+600x20 }
+      - { series: 'levee_shed_requests_total{service="blog", mode="enforce", priority="low"}', values: 0x7 9000x12 }
+      - { series: 'levee_server_healthy{service="shop", server="10.0.0.5:3000"}', values: 0x20 }
+      - { series: 'levee_server_healthy{service="shop", server="10.0.0.6:3000"}', values: 1x7 0x3 1x9 }
+    alert_rule_test:
+      - { alertname: LeveeAppOverloaded, eval_time: 4m, exp_alerts: [] }
+      - alertname: LeveeAppOverloaded
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: { severity: warning, service: shop, mode: enforce }
+            exp_annotations:
+              summary: "shop is overloaded: 10 requests a second do not fit (enforce)"
+              runbook: docs/runbook.md#leveeappoverloaded
+      - { alertname: LeveeServerUnhealthy, eval_time: 4m, exp_alerts: [] }
+      - alertname: LeveeServerUnhealthy
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: { severity: warning, service: shop, server: "10.0.0.5:3000" }
+            exp_annotations:
+              summary: The server 10.0.0.5:3000 of shop fails its checks or its requests
+              runbook: docs/runbook.md#leveeserverunhealthy

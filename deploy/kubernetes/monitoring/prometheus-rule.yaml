@@ -18,6 +18,22 @@ spec:
             summary: "{{ $labels.service }} refuses {{ $value | humanizePercentage }} of requests on tier {{ $labels.tier }}"
             runbook: docs/runbook.md#leveehighrejectionratio
 
+        - alert: LeveeAppOverloaded
+          expr: sum by (namespace, service, mode) (rate(levee_shed_requests_total[2m])) > 0.1
+          for: 5m
+          labels: { severity: warning }
+          annotations:
+            summary: "{{ $labels.service }} is overloaded: {{ $value | humanize }} requests a second do not fit ({{ $labels.mode }})"
+            runbook: docs/runbook.md#leveeappoverloaded
+
+        - alert: LeveeServerUnhealthy
+          expr: count by (namespace, service, server) (levee_server_healthy == 0)
+          for: 5m
+          labels: { severity: warning }
+          annotations:
+            summary: "The server {{ $labels.server }} of {{ $labels.service }} fails its checks or its requests"
+            runbook: docs/runbook.md#leveeserverunhealthy
+
         - alert: LeveeAttackInProgress
           expr: sum by (namespace, service, scenario, action) (increase(levee_attacks_total[5m])) > 0
           labels: { severity: info }

@@ -34,7 +34,7 @@ import org.junit.jupiter.params.provider.MethodSource;
  */
 class ComposeIT {
   private static final Set<String> LABELS_FROM_THE_CONFIG =
-      Set.of("tier", "rule", "scenario", "digest", "version");
+      Set.of("server", "tier", "rule", "scenario", "digest", "version");
 
   @TempDir static Path folder;
   private static ComposeStack stack;
