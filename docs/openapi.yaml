@@ -55,8 +55,16 @@ paths:
             application/json:
               schema:
                 type: object
-                required: [seconds]
+                required: [seconds, overload]
                 properties:
+                  overload:
+                    type: object
+                    description: Requests that the app had no capacity for, in the last `seconds`.
+                    required: [seconds, shed, shadow]
+                    properties:
+                      seconds: { type: integer }
+                      shed: { type: integer, description: They were refused. }
+                      shadow: { type: integer, description: Shadow mode let them through. }
                   seconds:
                     type: array
                     items:

@@ -27,7 +27,6 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.vertx.core.Future;
 import io.vertx.core.Vertx;
 import io.vertx.ext.web.Router;
-import java.net.URI;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
@@ -116,7 +115,13 @@ public final class Sidecar implements AutoCloseable {
     storage.settle();
     SidecarHeartbeat.export(registry, startHeartbeat(vertx, config.service()));
     parts.start(() -> ConfigWatch.start(vertx, file, config, metrics, NEED_RESTART, this::reload));
-    vertx.setPeriodic(1000, second -> storage.addTraffic(observer.tick()));
+    vertx.setPeriodic(
+        1000,
+        second ->
+            storage.addTraffic(
+                observer.tick(),
+                traffic.servers().shed().take(),
+                traffic.servers().shedInShadow().take()));
     vertx.setPeriodic(1000, second -> warnings.tick(System.currentTimeMillis()));
     ready = true;
     LOG.atInfo()
@@ -139,7 +144,7 @@ public final class Sidecar implements AutoCloseable {
 
   /** The same, following changes to the file that the config came from. */
   public static Sidecar start(Config config, @Nullable ConfigFile file) {
-    TrafficPort.upstream(config);
+    TrafficPort.checkUpstream(config);
     ShutdownStack parts = new ShutdownStack();
     try {
       return new Sidecar(parts, config, file);
@@ -149,9 +154,9 @@ public final class Sidecar implements AutoCloseable {
     }
   }
 
-  /** The config's app. Fails with a {@link Failure} if a sidecar could not forward to it. */
-  public static URI upstream(Config config) {
-    return TrafficPort.upstream(config);
+  /** Fails with a {@link Failure} if a sidecar could not forward to the config's app. */
+  public static void checkUpstream(Config config) {
+    TrafficPort.checkUpstream(config);
   }
 
   /** The traffic port, as it was bound. */
@@ -189,7 +194,7 @@ public final class Sidecar implements AutoCloseable {
   }
 
   private void reload(Config next) {
-    TrafficPort.upstream(next);
+    TrafficPort.checkUpstream(next);
     gate = gate(next);
     traffic.follow(next);
     digest = next.digest();

@@ -91,9 +91,11 @@ final class Storage implements AutoCloseable {
   }
 
   /** Feeds the console's live chart. */
-  void addTraffic(Observer.Counts counts) {
-    if (shared != null && counts.allowed() + counts.refused() > 0) {
-      shared.traffic().add(counts.allowed(), counts.refused());
+  void addTraffic(Observer.Counts counts, long shed, long shedInShadow) {
+    if (shared != null) {
+      // The gate had allowed those that were shed.
+      shared.traffic().add(Math.max(0, counts.allowed() - shed), counts.refused() + shed);
+      shared.overload().add(shedInShadow, shed);
     }
   }
 

@@ -72,13 +72,12 @@ final class TrafficPort implements AutoCloseable {
   }
 
   /** Fails with a {@link Failure} if there is no app, or the app is this sidecar. */
-  static URI upstream(Config config) {
+  static void checkUpstream(Config config) {
     if (config.upstream().servers().isEmpty()) {
       throw Failure.usage(
           "no upstream is set; give your app's address, as in 'upstream: http://127.0.0.1:3000' or with --upstream");
     }
     config.upstream().servers().forEach(server -> checkIsElsewhere(server.url(), config));
-    return config.upstream().servers().get(0).url();
   }
 
   private static void checkIsElsewhere(URI upstream, Config config) {

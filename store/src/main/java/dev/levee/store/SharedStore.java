@@ -43,6 +43,7 @@ public final class SharedStore {
   private final SharedDecisions decisions;
   private final SharedKeys keys;
   private final TrafficCounts traffic;
+  private final TrafficCounts overload;
   private final PodRegistry pods;
   private final SharedSecret secret;
   private final Map<EventLoop, RedisLimits> limits = new ConcurrentHashMap<>();
@@ -66,7 +67,8 @@ public final class SharedStore {
     fallback = new Fallback(context, memory.maxSubjects());
     decisions = new SharedDecisions(control, context, memory.maxDecisions());
     keys = new SharedKeys(control, context);
-    traffic = new TrafficCounts(control, context);
+    traffic = new TrafficCounts(control, context, context.layout().traffic());
+    overload = new TrafficCounts(control, context, context.layout().overload());
     pods = new PodRegistry(control, context);
     secret = new SharedSecret(control, context);
     loop.later(this::tendForever);
@@ -114,6 +116,11 @@ public final class SharedStore {
 
   public TrafficCounts traffic() {
     return traffic;
+  }
+
+  /** The requests that did not fit the app: refused if they were shed, allowed in shadow mode. */
+  public TrafficCounts overload() {
+    return overload;
   }
 
   /** What counts usage during an outage. */

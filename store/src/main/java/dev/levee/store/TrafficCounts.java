@@ -26,9 +26,9 @@ public final class TrafficCounts {
   private final LuaScript readScript;
   private final LuaScript writeScript;
 
-  TrafficCounts(ControlConnections control, StoreContext context) {
+  TrafficCounts(ControlConnections control, StoreContext context, String ring) {
     this.control = control;
-    key = List.of(context.layout().traffic());
+    key = List.of(ring);
     readScript = context.script("traffic-read");
     writeScript = context.script("traffic-write");
   }

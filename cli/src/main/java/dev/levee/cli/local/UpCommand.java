@@ -143,7 +143,7 @@ public final class UpCommand implements Runnable {
 
   /** Finds what would stop the start before the slow part of it. */
   private static void check(Config config) {
-    Sidecar.upstream(config);
+    Sidecar.checkUpstream(config);
     Listeners.requireFree(config.listen(), "--listen");
     Listeners.requireFree(config.adminListen(), "--admin-listen");
     Listeners.requireFree(config.detector().listen(), "--console-listen");

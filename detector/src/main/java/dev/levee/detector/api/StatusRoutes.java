@@ -16,6 +16,8 @@ import java.util.List;
 
 /** The routes that only look. */
 final class StatusRoutes {
+  private static final int OVERLOAD_SECONDS = 30;
+
   private final Api.Dependencies parts;
 
   StatusRoutes(Api.Dependencies parts) {
@@ -46,24 +48,36 @@ final class StatusRoutes {
         call.query(
             query -> query.get("seconds", node -> node.integer(1, TrafficCounts.MAX_SECONDS), 60),
             "seconds");
+    Future<List<TrafficCounts.Second>> overload = parts.store().overload().recent(OVERLOAD_SECONDS);
     return parts
         .store()
         .traffic()
         .recent(seconds)
-        .map(
-            counted ->
+        .compose(counted -> overload.map(unfit -> traffic(counted, unfit)));
+  }
+
+  private static JsonObject traffic(
+      List<TrafficCounts.Second> counted, List<TrafficCounts.Second> overload) {
+    return JsonObject.of(
+        "overload",
+        JsonObject.of(
+            "seconds",
+            OVERLOAD_SECONDS,
+            "shed",
+            overload.stream().mapToLong(TrafficCounts.Second::refused).sum(),
+            "shadow",
+            overload.stream().mapToLong(TrafficCounts.Second::allowed).sum()),
+        "seconds",
+        ApiJson.array(
+            counted,
+            second ->
                 JsonObject.of(
-                    "seconds",
-                    ApiJson.array(
-                        counted,
-                        second ->
-                            JsonObject.of(
-                                "time",
-                                ApiJson.time(second.epochSecond() * Units.SECOND),
-                                "allowed",
-                                second.allowed(),
-                                "refused",
-                                second.refused()))));
+                    "time",
+                    ApiJson.time(second.epochSecond() * Units.SECOND),
+                    "allowed",
+                    second.allowed(),
+                    "refused",
+                    second.refused())));
   }
 
   Future<JsonObject> attacks(ApiRequest call) {

@@ -94,6 +94,9 @@ class ConsoleTest {
         () ->
             assertThat(browser.findElement(By.id("chart")).getDomProperty("textContent"))
                 .contains("50 allowed, 20 refused"));
+    assertThat(browser.findElement(By.id("overload")).isDisplayed()).isFalse();
+    pod.overload().add(0, 400);
+    awaitText("#overload", "400 requests were shed");
     browser.findElement(By.cssSelector("#decisions .client")).click();
     awaitText("#answer", "203.0.113.7 is refused", "Blocked for scanning", MARKUP, "42 refusals");
     assertThat(browser.findElements(By.cssSelector("main img"))).isEmpty();

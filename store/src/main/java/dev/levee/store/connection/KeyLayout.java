@@ -66,6 +66,10 @@ public final class KeyLayout {
     return shared + "traffic";
   }
 
+  public String overload() {
+    return shared + "overload";
+  }
+
   /**
    * Infos by process; processes by last sign of life; echoes by process; the detectors' request.
    */

@@ -14,7 +14,7 @@ let latest = 0;
 function showSignIn(error = '') {
   byId('sign-in').hidden = false;
   byId('sign-in-error').textContent = plain(error);
-  for (const id of ['console', 'sign-out', 'banner']) byId(id).hidden = true;
+  for (const id of ['console', 'sign-out', 'banner', 'overload']) byId(id).hidden = true;
   byId('health').replaceChildren();
   byId('token').focus();
 }
@@ -53,6 +53,13 @@ function showTraffic(traffic, attacks) {
   else byId('chart').replaceChildren();
 }
 
+function showOverload({ seconds, shed, shadow } = {}) {
+  byId('overload').hidden = !shed && !shadow;
+  byId('overload').textContent = shed
+    ? `The app is overloaded: ${count(shed)} requests were shed in the last ${seconds} seconds.`
+    : `The app is overloaded: shadow mode let through ${count(shadow ?? 0)} requests that did not fit in the last ${seconds} seconds.`;
+}
+
 async function load() {
   const status = await call('GET', 'status');
   return Promise.all([
@@ -75,6 +82,7 @@ async function refresh() {
     byId('console').classList.remove('stale');
     showStatus(status);
     showTraffic(traffic, attacks.attacks);
+    showOverload(traffic?.overload);
     showDecisions(decisions);
     showAttacks(attacks);
     showClients(clients);
