@@ -8,7 +8,7 @@ filters: [{ match: { path: { suffix: .php } } }]
 challenge: { lasts: 1h }
 inspect: { for: sql_injection }
 limits:
-  - { name: all, rate: 1/s, queue: { size: 1 }, count: { status: 2xx } }
+  - { name: all, rate: 1/s, cost: { reserve: 1 }, queue: { size: 1 }, count: { status: 2xx } }
 tiers:
   - { require: { key: true }, login: { account: json.email, failure: { status: 401 } }, limits: [all] }
 clients:

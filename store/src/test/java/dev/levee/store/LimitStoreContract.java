@@ -149,6 +149,39 @@ abstract class LimitStoreContract {
     assertThat(limits.admitted(5, charge(algorithm, amount))).isEqualTo(2);
   }
 
+  @ParameterizedTest
+  @MethodSource("rates")
+  void theUnusedPartOfAReservationComesBack(Algorithm algorithm) {
+    Charge reservation = Charge.of(counter("c", algorithm), "a", 100, 80);
+    CounterState taken = limits.take(reservation);
+    assertThat(limits.admits(reservation)).isFalse();
+    limits.refund(reservation.costing(60), taken);
+    assertThat(limits.take(reservation).used()).isEqualTo(100);
+  }
+
+  @ParameterizedTest
+  @MethodSource("rates")
+  void aDebtIsTakenPastTheLimitAndGivesATrueWait(Algorithm algorithm) {
+    Charge charge = charge(algorithm, 100);
+    limits.addDebt(charge.costing(250));
+    CounterState refused = limits.take(charge);
+    assertThat(refused.used()).isEqualTo(250);
+    time.advance(refused.waitMillis() - 1);
+    assertThat(limits.admits(charge)).isFalse();
+    time.advance(1);
+    assertThat(limits.admits(charge)).isTrue();
+  }
+
+  @ParameterizedTest
+  @MethodSource("rates")
+  void hugeDebtsNeverWrapRound(Algorithm algorithm) {
+    Charge charge = charge(algorithm, 100);
+    for (int i = 0; i < 512; i++) {
+      limits.addDebt(charge.costing(1L << 39));
+    }
+    assertThat(limits.admits(charge)).isFalse();
+  }
+
   @Test
   void aSlidingLimitHasNoEdgeToBurstAcross() {
     Charge charge = charge(SLIDING, 10);

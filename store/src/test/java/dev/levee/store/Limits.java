@@ -59,6 +59,11 @@ record Limits(LimitStore store) {
     read(charge);
   }
 
+  void addDebt(Charge charge) {
+    store.addDebt(charge);
+    read(charge);
+  }
+
   void reset(Charge charge) {
     store.reset(List.of(charge)).toCompletableFuture().join();
   }

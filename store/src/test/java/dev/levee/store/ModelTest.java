@@ -89,6 +89,7 @@ class ModelTest {
   private void run(Algorithm algorithm, long span, int seed) {
     Random random = new Random(seed);
     boolean slots = algorithm instanceof Algorithm.Concurrent;
+    boolean hasCost = !slots && !(algorithm instanceof Algorithm.Distinct);
     boolean refunds = slots || seed % 2 == 1;
     // A list cannot say what a bucket should hold after its rate has changed.
     boolean reloads = seed % 4 >= 2 && !(algorithm instanceof Algorithm.TokenBucket);
@@ -108,7 +109,12 @@ class ModelTest {
       }
       int dice = random.nextInt(100);
       if (dice < 25 && refunds && !taken.isEmpty()) {
-        refund(taken.remove(Math.max(0, taken.size() - 1 - random.nextInt(6))));
+        Taken one = taken.remove(Math.max(0, taken.size() - 1 - random.nextInt(6)));
+        if (hasCost && random.nextBoolean()) {
+          settle(one, random.nextInt(8));
+        } else {
+          refund(one);
+        }
       } else if (dice == 25 && !slots && !taken.isEmpty()) {
         reset(taken.get(taken.size() - 1).charge());
       } else if (dice < 30 && reloads) {
@@ -189,6 +195,22 @@ class ModelTest {
     memory.refund(one.charge(), one.inMemory());
     redis.refund(one.charge(), one.inRedis());
     list(one.charge()).refund(one.use());
+  }
+
+  /** The request turns out to have cost this much. */
+  private void settle(Taken one, long actual) {
+    long difference = actual - one.charge().cost();
+    Charge change = one.charge().costing(Math.abs(difference));
+    if (difference < 0) {
+      memory.refund(change, one.inMemory());
+      redis.refund(change, one.inRedis());
+      list(change).reduce(one.use(), actual);
+    } else if (difference > 0) {
+      memory.addDebt(change);
+      redis.addDebt(change);
+      list(change).add(change, time.micros());
+    }
+    assertThat(redis.read(change).used()).isEqualTo(memory.read(change).used());
   }
 
   private void reset(Charge charge) {

@@ -31,6 +31,14 @@ final class Timestamps {
     refunded = true;
   }
 
+  void reduce(Use use, long cost) {
+    int index = uses.indexOf(use);
+    refund(use);
+    if (cost > 0) {
+      uses.add(index, new Use(use.atMicros(), cost, use.member(), use.endMillis()));
+    }
+  }
+
   /** Whether admitting the charge would keep the limit. */
   boolean mayAdmit(Charge charge, long micros) {
     if (charge.counter().algorithm() instanceof Algorithm.Distinct && refunded) {

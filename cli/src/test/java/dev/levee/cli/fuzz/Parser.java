@@ -21,6 +21,8 @@ import dev.levee.core.client.KeyedHash;
 import dev.levee.core.client.Reference;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
+import dev.levee.core.cost.CostMeter;
+import dev.levee.core.cost.CostSource;
 import dev.levee.core.event.AttackFormat;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.event.EventFormat;
@@ -41,8 +43,10 @@ import dev.levee.core.yaml.Document;
 import io.vertx.core.json.JsonObject;
 import java.io.IOException;
 import java.net.InetAddress;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
@@ -177,6 +181,37 @@ public enum Parser {
     @Override
     void feed(byte[] input) {
       ResponseCheck.check(input);
+    }
+  },
+
+  /**
+   * An answer costs the same as JSON or as a stream however it is cut into pieces, and never less
+   * than nothing.
+   */
+  USAGE {
+    @Override
+    void feed(byte[] input) {
+      for (String type : List.of("application/json", "text/event-stream")) {
+        List<Long> costs = new ArrayList<>();
+        for (int size : List.of(3, input.length + 1)) {
+          CostMeter meter =
+              new CostMeter(
+                  List.of(
+                      new CostSource(CostSource.Kind.JSON, "usage.n"),
+                      new CostSource(CostSource.Kind.BYTES, "")),
+                  Response.of(200, Map.of("content-type", type)),
+                  5,
+                  costs::add);
+          for (int at = 0; at < input.length; at += size) {
+            meter.data(ByteBuffer.wrap(input, at, Math.min(size, input.length - at)));
+          }
+          meter.end();
+        }
+        assertThat(costs)
+            .hasSize(2)
+            .containsOnly(costs.get(0))
+            .allMatch(cost -> cost >= input.length);
+      }
     }
   },
 

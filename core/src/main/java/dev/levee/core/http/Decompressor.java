@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * Inflates gzip or deflate that arrives in pieces. {@code GZIPInputStream} cannot be used, since it
  * waits for its input.
  */
-final class Decompressor implements AutoCloseable {
+public final class Decompressor implements AutoCloseable {
   private static final int FIXED_HEADER_BYTES = 10;
   private static final int TRAILER_BYTES = 8;
 
@@ -30,7 +30,7 @@ final class Decompressor implements AutoCloseable {
   private long trailingBytes;
   private long inflatedBytes;
 
-  Decompressor(boolean gzip) {
+  public Decompressor(boolean gzip) {
     this.gzip = gzip;
   }
 
@@ -41,7 +41,7 @@ final class Decompressor implements AutoCloseable {
    * @return whether the total is within {@code maxBytes}
    * @throws DataFormatException if the data is corrupt, or more follows its end
    */
-  boolean inflate(ByteBuffer piece, long maxBytes, Consumer<ByteBuffer> out)
+  public boolean inflate(ByteBuffer piece, long maxBytes, Consumer<ByteBuffer> out)
       throws DataFormatException {
     while (inflater == null && piece.hasRemaining()) {
       if (gzip) {

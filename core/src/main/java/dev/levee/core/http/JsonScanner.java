@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * parser would keep each string whole, and a prompt or an upload can be megabytes long. This keeps
  * only the start of each.
  */
-final class JsonScanner implements FieldScanner {
+public final class JsonScanner implements FieldScanner {
   private static final int MAX_CHARS = 2048;
   private static final int MAX_DEPTH = 1000;
 
@@ -38,7 +38,7 @@ final class JsonScanner implements FieldScanner {
   private boolean confused;
 
   /** Runs {@code call} at each object that no other object holds. */
-  JsonScanner(String name, Consumer<String> found, Runnable call) {
+  public JsonScanner(String name, Consumer<String> found, Runnable call) {
     this.name = name;
     this.found = found;
     this.call = call;

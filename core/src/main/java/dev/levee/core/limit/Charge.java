@@ -24,4 +24,9 @@ public record Charge(
   public static Charge of(CounterSpec counter, String subject, long amount, long cost) {
     return new Charge(counter, subject, amount, amount, cost, null, false);
   }
+
+  /** The same usage, to be taken or given back in this quantity. */
+  public Charge costing(long otherCost) {
+    return new Charge(counter, subject, amount, capacity, otherCost, member, false);
+  }
 }

@@ -53,6 +53,32 @@ public final class MemoryStore implements LimitStore {
   }
 
   @Override
+  public void addDebt(Charge charge) {
+    force(charge);
+  }
+
+  /** Takes a charge whether or not it fits, and says where that leaves its counter. */
+  public CounterState force(Charge charge) {
+    long hash = hash(charge.subject());
+    Shard shard = shards[shardIndex(hash)];
+    shard.lock.lock();
+    try {
+      Timestamp now = Timestamp.of(clock.instant());
+      UsageCounter found = shard.find(charge, cellHash(charge, hash));
+      UsageCounter usage = found != null ? found : UsageCounter.empty(charge);
+      usage.hash = cellHash(charge, hash);
+      usage.roomInMillis(charge, now);
+      CounterState state = usage.reading(charge, now, 0, usage.take(charge, now));
+      if (!usage.stored) {
+        shard.add(usage, now.millis());
+      }
+      return state;
+    } finally {
+      shard.lock.unlock();
+    }
+  }
+
+  @Override
   public CompletionStage<List<CounterState>> read(List<Charge> charges) {
     return CompletableFuture.completedFuture(settle(charges, false).states());
   }

@@ -45,7 +45,7 @@ abstract sealed class UsageCounter
   /** How long until there is room, or 0. Forgets what has run out, so it precedes the others. */
   abstract long roomInMillis(Charge charge, Timestamp now);
 
-  /** Takes a charge that has room, and returns its ticket. */
+  /** Takes a charge, with or without room, and returns its ticket. */
   abstract long take(Charge charge, Timestamp now);
 
   abstract void refund(Charge charge, long ticket);

@@ -4,16 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.levee.core.http.BodyTap;
+import dev.levee.core.http.Decompressor;
 import dev.levee.core.http.Response;
-import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
-import java.io.IOException;
-import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.util.Locale;
 import java.util.function.Consumer;
-import java.util.zip.GZIPInputStream;
-import java.util.zip.InflaterInputStream;
+import java.util.zip.DataFormatException;
 import org.jspecify.annotations.Nullable;
 
 /** Collects the start of a response's body, and hands it over as text exactly once. */
@@ -56,19 +53,15 @@ public final class BodyStart implements BodyTap {
   }
 
   private String inflated() {
-    byte[] text = new byte[MAX_BYTES];
-    int length = 0;
-    InputStream packed = new ByteArrayInputStream(held.toByteArray());
-    try (InputStream in =
-        encoding.endsWith("gzip") ? new GZIPInputStream(packed) : new InflaterInputStream(packed)) {
-      for (int read = 0; read >= 0 && length < text.length; ) {
-        length += read;
-        read = in.read(text, length, text.length - length);
-      }
-    } catch (IOException cutShort) {
-      // Only the start was kept, so the stream usually ends early. What came before is good.
-      return new String(text, 0, length, UTF_8);
+    ByteArrayOutputStream text = new ByteArrayOutputStream();
+    try (Decompressor decompressor = new Decompressor(encoding.endsWith("gzip"))) {
+      decompressor.inflate(
+          ByteBuffer.wrap(held.toByteArray()),
+          MAX_BYTES,
+          piece -> text.write(piece.array(), piece.arrayOffset(), piece.limit()));
+      return text.toString(UTF_8);
+    } catch (DataFormatException corrupt) {
+      return "";
     }
-    return new String(text, 0, length, UTF_8);
   }
 }

@@ -30,13 +30,20 @@ final class ProblemBody {
 
   String body(Refusal refusal, Variable.Scope scope, boolean tellWait) {
     StringBuilder json = new StringBuilder(head.length() + 96).append(head);
-    if (detail != null) {
+    LimitStatus cause = refusal.cause();
+    if (cause != null && refusal.waitMillis() == 0 && cause.cost() > cause.policy().limit()) {
+      json.append(",\"detail\":\"This request needs ")
+          .append(cause.cost())
+          .append(", and the whole limit is ")
+          .append(cause.policy().limit())
+          .append(". Waiting will not help; ask for less.\",\"cost\":")
+          .append(cause.cost());
+    } else if (detail != null) {
       json.append(",\"detail\":\"").append(Escape.JSON.apply(detail.fill(scope))).append('"');
     }
     if (tellWait) {
       json.append(",\"retry_after\":").append(Units.seconds(refusal.waitMillis()));
     }
-    LimitStatus cause = refusal.cause();
     if (cause != null) {
       String before = ",\"violated-policies\":[\"";
       for (LimitStatus status : refusal.statuses()) {

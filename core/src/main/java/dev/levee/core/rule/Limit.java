@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * @param code what its refusals are called
  * @param shared whether clients that have nothing to do with each other use one allowance
  * @param cost its own, or 0 for the tier's
+ * @param metered what takes the place of that cost, if it differs from request to request
  * @param count the only statuses that use the allowance
  * @param thresholds percentages of a quota at which an event goes out
  * @param challenge whether a request that does not fit is asked for a pass
@@ -31,6 +32,7 @@ public record Limit(
     Condition when,
     Condition unless,
     long cost,
+    @Nullable MeteredCost metered,
     @Nullable Statuses count,
     @Nullable Queue queue,
     @Nullable BlockAfter blockAfter,
@@ -94,8 +96,14 @@ public record Limit(
     return code == RefusalCode.RATE_LIMIT_EXCEEDED && !shared && !challenge;
   }
 
+  /** Whether a request's charge is a reservation, which the app's answer corrects. */
+  public boolean settlesLater() {
+    return metered != null && !metered.actual().isEmpty();
+  }
+
   boolean readsBody() {
-    return per.has(SubjectPart.Kind.BODY)
+    return (metered != null && metered.readsBody())
+        || per.has(SubjectPart.Kind.BODY)
         || (distinct != null && distinct.has(SubjectPart.Kind.BODY));
   }
 }

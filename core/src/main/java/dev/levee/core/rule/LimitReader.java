@@ -77,8 +77,15 @@ final class LimitReader {
     return node;
   }
 
-  /** Its own cost, or 0. */
+  /** Its own fixed cost, or 0. */
   long cost() {
+    if (limit.node("cost").isMap()) {
+      reject(
+          "cost",
+          isReference(),
+          "this only names a limit; write such a cost where the limit has its rate or quota");
+      return 0;
+    }
     return limit.get("cost", value -> value.number(1, Units.MAX_AMOUNT), 0L);
   }
 
@@ -121,6 +128,13 @@ final class LimitReader {
         "action",
         challenge && queue != null,
         "a request either waits or is challenged; use a limit without a queue");
+    MeteredCost metered =
+        cost == 0 && limit.node("cost").isMap() ? limit.optional("cost", MeteredCost::read) : null;
+    reject(
+        "block_after",
+        metered != null && count != null,
+        "this counts answers, and the cost counts something else; make a limit of each");
+    long fixedCost = metered != null ? metered.fallback() : cost > 0 ? cost : cost();
     return new Limit(
         name,
         code,
@@ -130,7 +144,8 @@ final class LimitReader {
         distinct,
         when(),
         limit.get("unless", Condition::exact, Condition.NEVER),
-        code == RefusalCode.CONCURRENCY_EXCEEDED || distinct != null ? 1 : cost > 0 ? cost : cost(),
+        code == RefusalCode.CONCURRENCY_EXCEEDED || distinct != null ? 1 : fixedCost,
+        metered,
         count,
         shadow ? null : queue,
         blockAfter,

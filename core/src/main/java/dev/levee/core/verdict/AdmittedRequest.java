@@ -13,6 +13,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.BiConsumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A request that went to the app: passes its answer on to the limits and the detector. */
@@ -20,12 +21,14 @@ final class AdmittedRequest implements Verdict.Admitted {
   private final RequestContext context;
   private final Outcome outcome;
   private final UsageSettlement settlement;
+  private final @Nullable CostSettlement costs;
   private @Nullable BodyStart loginAnswer;
 
   AdmittedRequest(RequestContext context, Outcome outcome, LimitChecks checks) {
     this.context = context;
     this.outcome = outcome;
     this.settlement = new UsageSettlement(context, checks);
+    this.costs = CostSettlement.of(context, checks);
   }
 
   @Override
@@ -50,17 +53,23 @@ final class AdmittedRequest implements Verdict.Admitted {
 
   @Override
   public List<String> hiddenHeaders() {
-    return context.state().hiddenHeaders();
+    List<String> hidden = context.state().hiddenHeaders();
+    return costs != null && costs.needsPlainAnswer()
+        ? Stream.concat(hidden.stream(), Stream.of("accept-encoding")).toList()
+        : hidden;
   }
 
   @Override
   public void answered(Response response, BiConsumer<String, String> headers) {
     int status = response.status();
+    if (costs != null) {
+      costs.answered(response);
+    }
     context
         .state()
         .rules()
         .responses()
-        .describe(context, settlement.settle(status), response, headers);
+        .describe(context, settlement.settle(status, costs), response, headers);
     if (outcome == Outcome.ALLOWED && !context.preflight()) {
       loginAnswer = ResponseReporter.report(context, response);
       if (context.tiers().get(0).hasBlockAfter() || context.tiers().size() > 1) {
@@ -75,15 +84,19 @@ final class AdmittedRequest implements Verdict.Admitted {
 
   @Override
   public @Nullable BodyTap bodyTap() {
-    return loginAnswer;
+    return BodyTap.both(loginAnswer, costs);
   }
 
   @Override
   public Reply failed(RefusalCode code) {
     long waitMillis = Refusal.of(code).waitMillis();
-    return code == RefusalCode.OVERLOADED
-        ? shed(waitMillis)
-        : reply(new Refusal(code, waitMillis, settlement.settle(code.status()), null));
+    if (code == RefusalCode.OVERLOADED) {
+      return shed(waitMillis);
+    }
+    if (costs != null) {
+      costs.failed(code);
+    }
+    return reply(new Refusal(code, waitMillis, settlement.settle(code.status(), costs), null));
   }
 
   @Override
@@ -120,6 +133,9 @@ final class AdmittedRequest implements Verdict.Admitted {
   public void finished() {
     if (loginAnswer != null) {
       loginAnswer.end();
+    }
+    if (costs != null) {
+      costs.close();
     }
     settlement.release();
   }

@@ -48,6 +48,11 @@ record LimitCheck(Limit limit, Allowance allowance, Charge charge, long usualRoo
     return new LimitCheck(limit, allowance, other, usualRoom);
   }
 
+  /** Whether the request reserves more than the whole limit. */
+  boolean neverFits() {
+    return limit.metered() != null && charge.capacity() > 0 && charge.cost() > charge.capacity();
+  }
+
   boolean sameUsage(LimitCheck other) {
     return charge.counter().id().equals(other.charge.counter().id())
         && charge.subject().equals(other.charge.subject());

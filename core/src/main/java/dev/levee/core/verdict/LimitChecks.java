@@ -69,19 +69,20 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
   }
 
   private static void addCharges(
-      List<LimitCheck> checks, RequestContext context, Limit limit, long cost, double factor) {
+      List<LimitCheck> checks, RequestContext context, Limit limit, long fixedCost, double factor) {
     Allowance usual =
-        cost > 0 && limit.appliesTo(context.attributes())
+        fixedCost > 0 && limit.appliesTo(context.attributes())
             ? limit.allowanceFor(context.attributes().client(), context.startMillis())
             : null;
     if (usual == null || (limit.challenge() && context.skipsChallenges())) {
       return;
     }
+    long cost = limit.metered() == null ? fixedCost : limit.metered().reservation(context);
     Allowance allowance = factor < 1 && limit.tightens() ? usual.tightened(factor, cost) : usual;
     String member =
         limit.distinct() == null ? null : member(limit.distinct().storeKeys(context), context);
     for (String subject : limit.per().storeKeys(context)) {
-      long total = cost * Calls.on(limit, subject, context);
+      long total = limit.metered() == null ? cost * Calls.on(limit, subject, context) : cost;
       // No wait would let in a batch that is larger than the whole allowance.
       boolean tooLarge = total > cost && total > allowance.room(cost);
       Charge charge =
@@ -190,7 +191,7 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
     List<LimitStatus> statuses = statuses(unused -> 0);
     return new Refusal(
         check.limit().challenge() ? RefusalCode.CHALLENGE_REQUIRED : check.limit().code(),
-        statuses.get(0).resetMillis(),
+        check.neverFits() ? 0 : statuses.get(0).resetMillis(),
         statuses,
         check.status(state(index), 0, result.nowMillis()));
   }
@@ -210,10 +211,15 @@ record LimitChecks(List<LimitCheck> all, ChargeResult result) {
     return chosen;
   }
 
-  /** A quota comes first. A challenge comes last, as a pass is no help against any other limit. */
+  /**
+   * What no wait can cure comes first, and then a quota. A challenge comes last, as a pass is no
+   * help against any other limit.
+   */
   private int rank(int index) {
     Limit limit = all.get(index).limit();
-    return limit.challenge() ? 0 : limit.code() == RefusalCode.QUOTA_EXCEEDED ? 2 : 1;
+    return limit.challenge()
+        ? 0
+        : all.get(index).neverFits() ? 3 : limit.code() == RefusalCode.QUOTA_EXCEEDED ? 2 : 1;
   }
 
   /**

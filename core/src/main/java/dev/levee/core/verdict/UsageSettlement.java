@@ -7,6 +7,7 @@ import dev.levee.core.limit.CounterState;
 import dev.levee.core.respond.LimitStatus;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Corrects what a request was charged once the app has answered, and frees its slots at the end.
@@ -54,7 +55,7 @@ record UsageSettlement(RequestContext context, LimitChecks checks) {
   }
 
   /** Refunds or charges the limits that count by status, and says where each limit then stands. */
-  List<LimitStatus> settle(int status) {
+  List<LimitStatus> settle(int status, @Nullable CostSettlement costs) {
     for (int i = 0; i < checks.all().size(); i++) {
       LimitCheck check = checks.all().get(i);
       CounterState state = checks.state(i);
@@ -75,7 +76,10 @@ record UsageSettlement(RequestContext context, LimitChecks checks) {
                 false);
         context.dependencies().store().charge(List.of(taken), unused -> {});
       }
-      if (change >= 0 && !check.limit().thresholds().isEmpty() && !check.isReservation()) {
+      if (change >= 0
+          && !check.limit().thresholds().isEmpty()
+          && !check.isReservation()
+          && !check.limit().settlesLater()) {
         QuotaThresholdReporter.announce(
             context,
             check,
@@ -83,7 +87,8 @@ record UsageSettlement(RequestContext context, LimitChecks checks) {
             checks.result().nowMillis() + state.resetMillis());
       }
     }
-    return checks.statuses(check -> change(check, status));
+    return checks.statuses(
+        check -> change(check, status) + (costs == null ? 0 : costs.changeOf(check)));
   }
 
   /** What the answer adds to the usage that was read at admission. */

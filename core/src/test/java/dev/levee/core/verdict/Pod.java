@@ -86,6 +86,11 @@ final class Pod {
           }
 
           @Override
+          public void addDebt(Charge charge) {
+            store.addDebt(charge);
+          }
+
+          @Override
           public CompletionStage<List<CounterState>> read(List<Charge> asked) {
             return store.read(asked);
           }

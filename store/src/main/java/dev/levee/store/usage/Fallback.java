@@ -50,6 +50,14 @@ public final class Fallback {
     return !charge.counter().quota() || debts.cancel(charge, ~taken.ticket());
   }
 
+  /** Counts a debt on this pod, and a quota's in Redis later unless Redis may have it already. */
+  void addDebt(Charge charge, boolean mayHaveRun) {
+    CounterState state = local.force(charge);
+    if (charge.counter().quota() && !mayHaveRun) {
+      debts.add(charge, state.ticket(), context.time().clock().millis() + state.resetMillis());
+    }
+  }
+
   void reset(List<Charge> charges) {
     var unused = local.reset(charges);
     debts.forget(charges);

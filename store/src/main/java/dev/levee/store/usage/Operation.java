@@ -20,7 +20,7 @@ record Operation(Kind kind, List<Charge> charges, long[] tickets, Completable<Ch
     READ(1),
     REFUND(2),
     RESET(3),
-    /** Takes a charge whether or not it fits: a write-back, or the renewal of a lease. */
+    /** Takes a charge whether or not it fits: a debt, a write-back, or the renewal of a lease. */
     FORCE(4);
 
     final byte code;

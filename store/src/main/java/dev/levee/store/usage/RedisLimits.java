@@ -88,6 +88,18 @@ public final class RedisLimits implements LimitStore {
   }
 
   @Override
+  public void addDebt(Charge charge) {
+    if (!loop.isCurrent()) {
+      loop.later(() -> addDebt(charge));
+    } else if (batcher.isDown(charge)) {
+      fallback.addDebt(charge, false);
+    } else {
+      submit(Operation.Kind.FORCE, List.of(charge))
+          .onFailure(failure -> fallback.addDebt(charge, StoreUnavailable.mayHaveRun(failure)));
+    }
+  }
+
+  @Override
   public CompletionStage<List<CounterState>> read(List<Charge> charges) {
     return loop.submit(() -> run(Operation.Kind.READ, charges)).toCompletionStage();
   }

@@ -84,6 +84,10 @@ local function amend(operation, q)
     q.algorithm.refund(q.cell, q)
   elseif operation == FORCE then
     q.algorithm.room(q.cell, q)
+    if q.algorithm.dump then
+      -- Usage is stored in 48 bits, and a sum that wrapped round would be small again.
+      q.cost = min(q.cost, max(1, 2 ^ 47 - q.algorithm.state(q.cell, q)))
+    end
     q.algorithm.take(q.cell, q)
   end
   change(q.cell, q.index, q.algorithm)

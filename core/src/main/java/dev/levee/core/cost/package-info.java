@@ -1,0 +1,2 @@
+/** Reads from the app's answer what a request turned out to cost. */
+package dev.levee.core.cost;
