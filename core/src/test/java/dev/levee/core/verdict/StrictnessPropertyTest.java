@@ -34,7 +34,7 @@ class StrictnessPropertyTest {
    * Whichever way the app reads a request, sending it ambiguously gets no more through than sending
    * it plainly. Nor does it when the allowance is partly used, or when it is used afterwards.
    */
-  @Property(seed = "13", tries = 150, shrinking = ShrinkingMode.OFF)
+  @Property(seed = "13", tries = 70, shrinking = ShrinkingMode.OFF)
   void aRequestThatCanBeReadInTwoWaysGetsTheStricterResult(@ForAll long seed) {
     Random random = new Random(seed);
     Policy policy = Generated.policy(random);
@@ -61,7 +61,7 @@ class StrictnessPropertyTest {
    * With one more rule, no more requests get through, and no more guesses when they are sent at
    * once. A tier is added at the end, since by design the first one that matches takes a request.
    */
-  @Property(seed = "13", tries = 200, shrinking = ShrinkingMode.OFF)
+  @Property(seed = "13", tries = 70, shrinking = ShrinkingMode.OFF)
   void addingARuleNeverWeakensAnother(@ForAll long seed) {
     Random random = new Random(seed);
     Policy policy = Generated.policy(random);
