@@ -153,7 +153,7 @@ class RedisCluster:
 
     def faults(self):
         yield "slot half moved", self.move_one_key, lambda: self.manage("fix", f"127.0.0.1:{self.ports[0]}")
-        yield "resharding", lambda: self.rebalance(3), lambda: self.rebalance(1)
+        yield "resharding", lambda: self.reshard(0, 1), lambda: self.reshard(1, 0)
 
     def move_one_key(self):
         """Of the slot of the client that presses the limit."""
@@ -164,9 +164,10 @@ class RedisCluster:
         redis(source, "CLUSTER", "SETSLOT", slot, "MIGRATING", redis(target, "CLUSTER", "MYID"))
         redis(source, "MIGRATE", "127.0.0.1", target, redis(source, "CLUSTER", "GETKEYSINSLOT", slot, 1), 0, 5000)
 
-    def rebalance(self, weight):
-        node = redis(self.ports[0], "CLUSTER", "MYID")
-        self.manage("rebalance", f"127.0.0.1:{self.ports[0]}", "--cluster-weight", f"{node}={weight}")
+    def reshard(self, source, target):
+        giver, taker = (redis(self.ports[node], "CLUSTER", "MYID") for node in (source, target))
+        options = ["--cluster-from", giver, "--cluster-to", taker, "--cluster-slots", 500]
+        self.manage("reshard", f"127.0.0.1:{self.ports[0]}", *options)
 
     def manage(self, *words):
         redis(self.ports[0], "--cluster", *words, "--cluster-yes")
