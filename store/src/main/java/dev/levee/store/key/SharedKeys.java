@@ -27,7 +27,7 @@ public final class SharedKeys implements ApiKeyLookup {
   private static final Logger LOG = LoggerFactory.getLogger(SharedKeys.class);
   private static final int MAX_KEYS = 100_000;
 
-  /** How often a change is tried while other processes write first. */
+  /** How often a change is tried while other processes change the same key first. */
   private static final int MAX_TRIES = 20;
 
   private final ControlConnections control;
@@ -175,7 +175,7 @@ public final class SharedKeys implements ApiKeyLookup {
   private Future<Boolean> write(Stream<String> change) {
     StoredKeys.Repair sent = repair;
     Stream<String> head =
-        Stream.of(context.layout().channel(), stored.version, StoredKeys.newVersion());
+        Stream.of(context.layout().channel(), stored.versionFor(sent), StoredKeys.newVersion());
     List<String> arguments = Stream.concat(head, Stream.concat(sent.arguments(), change)).toList();
     return control
         .call(writeScript, context.layout().apiKeys(), arguments)

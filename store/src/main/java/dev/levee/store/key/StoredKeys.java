@@ -53,7 +53,7 @@ final class StoredKeys {
   }
 
   final String signature;
-  final String version;
+  private final String version;
   private final Map<String, KeyChange> found = new HashMap<>();
   private final Set<String> unnoted = new HashSet<>();
   private final Set<String> damaged = new HashSet<>();
@@ -112,6 +112,11 @@ final class StoredKeys {
   /** Whether the version must be replaced, so that the next change without notes can be told. */
   boolean lacksOwnVersion() {
     return !version.startsWith(NOTED) && !found.isEmpty();
+  }
+
+  /** What Redis's version must be for a write. A repair needs exactly the one that was read. */
+  String versionFor(Repair repair) {
+    return repair.equals(Repair.NONE) && version.startsWith(NOTED) ? NOTED : version;
   }
 
   /** For a table that has taken these keys' {@link #changes}. */

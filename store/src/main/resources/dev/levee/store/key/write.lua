@@ -1,11 +1,23 @@
--- Puts and removes API keys, unless someone else has written since the caller read them.
+-- Puts and removes API keys, unless that could undo a write that the caller has not read.
 --
 -- KEYS     as KeyLayout.apiKeys lists them
 -- ARGV     the channel, the version that was read, a new version, then for each name the name, its
---          record and its last change; '' removes either
--- Returns  1 if done, 0 if the version has changed
+--          record and its last change; '' removes either. A caller that changes one key may give
+--          'noted:' as the version, so that changes to other keys do not keep overtaking it
+-- Returns  1 if done, 0 if the caller must read again
 local meta, keys, changes = unpack(KEYS)
-if (redis.call('HGET', meta, 'keys') or '') ~= ARGV[2] then
+local version = redis.call('HGET', meta, 'keys') or ''
+
+local function stamp(change)
+  return tonumber(string.match(change or '', '^%d+') or 0)
+end
+
+if ARGV[2] == 'noted:' then
+  local last = redis.call('HGET', changes, ARGV[4])
+  if not string.find(version, '^noted:') or stamp(last) >= stamp(ARGV[6]) then
+    return 0
+  end
+elseif version ~= ARGV[2] then
   return 0
 end
 
