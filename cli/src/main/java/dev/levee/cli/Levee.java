@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.levee.cli.demo.DemoCommand;
 import dev.levee.cli.explain.ExplainCommand;
+import dev.levee.cli.init.InitCommand;
 import dev.levee.cli.local.UpCommand;
 import dev.levee.cli.openapi.OpenApiCommand;
 import dev.levee.cli.operate.AttacksCommand;
@@ -35,6 +36,7 @@ import picocli.CommandLine.Command;
     synopsisSubcommandLabel = "COMMAND",
     subcommands = {
       DemoCommand.class,
+      InitCommand.class,
       UpCommand.class,
       SidecarCommand.class,
       DetectorCommand.class,

@@ -1,10 +1,5 @@
 package dev.levee.cli.replay;
 
-import static java.util.Objects.requireNonNull;
-
-import dev.levee.cli.accesslog.CustomFormat;
-import dev.levee.cli.accesslog.LogEntry;
-import dev.levee.cli.accesslog.LogFormats;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.geo.GeoLookup;
@@ -21,14 +16,12 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Comparator;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.PriorityQueue;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletionException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -46,7 +39,6 @@ import picocli.CommandLine.Spec;
       "  levee replay app.log --log-format '$time_iso8601 $remote_addr \"$request\" $status'"
     })
 public final class ReplayCommand implements Callable<Integer> {
-  private static final int PROGRESS_EVERY = 1024;
 
   @Spec CommandSpec spec;
 
@@ -61,12 +53,7 @@ public final class ReplayCommand implements Callable<Integer> {
       description = "The rules to try. Without it: the default scenarios and no limits.")
   @Nullable Path configFile;
 
-  @Option(
-      names = "--log-format",
-      paramLabel = "FORMAT",
-      description =
-          "The format of a log that is not recognised, with nginx's $variables or Apache's %% directives. May be repeated.")
-  List<String> logFormats = new ArrayList<>();
+  @Mixin LogInput input;
 
   @Option(names = "--json", description = "Print the result as JSON.")
   boolean json;
@@ -87,8 +74,6 @@ public final class ReplayCommand implements Callable<Integer> {
     if (logs.isEmpty() && Terminal.attached()) {
       throw Failure.usage("no log was given; name one, or pipe one in");
     }
-    CustomFormat[] formats =
-        logFormats.stream().map(ReplayCommand::customFormat).toArray(CustomFormat[]::new);
     Config config =
         configFile == null
             ? ConfigReader.parse("service: default")
@@ -97,15 +82,10 @@ public final class ReplayCommand implements Callable<Integer> {
     GeoLookup places = config.rules().clients().geo();
     GeoFiles.require(places, err);
 
-    Summary summary = replay(config, formats, new Progress(err));
-    if (summary.lines > 0 && summary.skipped == summary.lines) {
-      throw Failure.of(
-          (formats.length > 0
-                  ? "no line fits --log-format or a built-in format"
-                  : "no line is in the common or combined format, or another that is built in; describe the format with --log-format (for a JSON array, use jq -c '.[]')")
-              + "; the first is "
-              + summary.firstSkipped());
-    }
+    Summary summary = new Summary();
+    ReorderBuffer timeline = new ReorderBuffer(() -> new Replayer(config, summary), summary);
+    List<String> unusedFormats = input.read(logs, summary, err, timeline::add);
+    timeline.finish();
     if (json) {
       new Report(summary, places, out).printJson();
     } else {
@@ -113,54 +93,10 @@ public final class ReplayCommand implements Callable<Integer> {
     }
     out.flush();
     summary.notes().forEach(note -> err.println("levee: " + LogSanitizer.text(note)));
-    for (int i = 0; i < formats.length; i++) {
-      if (!formats[i].used() && summary.lines > 0) {
-        err.println("levee: no line fits --log-format " + LogSanitizer.text(logFormats.get(i)));
-      }
-    }
+    unusedFormats.forEach(
+        format -> err.println("levee: no line fits --log-format " + LogSanitizer.text(format)));
     err.flush();
     return Commands.DONE;
-  }
-
-  private static CustomFormat customFormat(String written) {
-    try {
-      return new CustomFormat(written);
-    } catch (IllegalArgumentException e) {
-      throw Failure.usage("--log-format cannot be used: " + e.getMessage());
-    }
-  }
-
-  private Summary replay(Config config, CustomFormat[] formats, Progress progress) {
-    Summary summary = new Summary();
-    ReorderBuffer timeline = new ReorderBuffer(() -> new Replayer(config, summary), summary);
-    List<LogFile> files = new ArrayList<>();
-    try {
-      for (String log :
-          new LinkedHashSet<>(logs.isEmpty() ? List.of(LogFile.STANDARD_INPUT) : logs)) {
-        files.add(new LogFile(log, new LogFormats(formats), summary));
-      }
-      PriorityQueue<LogFile> byTime =
-          new PriorityQueue<>(
-              Comparator.comparingLong(file -> requireNonNull(file.head()).timeMillis()));
-      files.stream().filter(file -> file.head() != null).forEach(byTime::add);
-      for (long played = 0; !byTime.isEmpty(); played++) {
-        LogFile file = byTime.remove();
-        LogEntry entry = requireNonNull(file.head());
-        timeline.add(entry);
-        file.advance();
-        if (file.head() != null) {
-          byTime.add(file);
-        }
-        if (played % PROGRESS_EVERY == 0) {
-          progress.show(summary.lines, entry.timeMillis());
-        }
-      }
-      timeline.finish();
-    } finally {
-      progress.clear();
-      files.forEach(LogFile::close);
-    }
-    return summary;
   }
 
   /**

@@ -12,16 +12,21 @@ import org.jspecify.annotations.Nullable;
  * A well-known CDN. Nobody can forge its addresses, and blocking one would block everyone behind
  * it.
  *
- * @param trust the line for the {@code clients} section that trusts its edges
+ * @param lists the URLs at which it publishes its edges
  */
-public record Cdn(String name, String trust, AddressSet ranges) {
+public record Cdn(String name, List<String> lists, AddressSet ranges) {
   private static final List<Cdn> KNOWN = BuiltIn.read(Cdn.class, "cdn-ranges.yaml", Cdn::readAll);
 
   /** The edges of all of them. */
   public static final AddressSet EDGES =
       new AddressSet(KNOWN.stream().flatMap(cdn -> cdn.ranges().ranges().stream()).toList());
 
-  static @Nullable Cdn at(Address address) {
+  /** The line for the {@code clients} section that trusts its edges. */
+  String trust() {
+    return "trusted_proxies: " + lists;
+  }
+
+  public static @Nullable Cdn at(Address address) {
     return EDGES.contains(address)
         ? KNOWN.stream().filter(cdn -> cdn.ranges().contains(address)).findAny().orElse(null)
         : null;
@@ -34,10 +39,10 @@ public record Cdn(String name, String trust, AddressSet ranges) {
   }
 
   private static Cdn read(String name, Node node) {
-    Section section = node.section("trust", "ranges");
+    Section section = node.section("lists", "ranges");
     return new Cdn(
         name,
-        section.required("trust", Node::text),
+        section.each("lists", Node::text),
         AddressSet.of(section.each("ranges", Node::text).toArray(String[]::new)));
   }
 }

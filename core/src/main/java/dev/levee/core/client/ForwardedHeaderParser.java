@@ -6,9 +6,9 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the client's address in the header that trusted proxies write. */
-final class ForwardedHeaderParser {
+public final class ForwardedHeaderParser {
   /** How a header writes each hop. */
-  enum Syntax {
+  public enum Syntax {
     /** An address, perhaps with a port. */
     PLAIN,
     /** Like {@code for=192.0.2.1;proto=https}. */
@@ -31,7 +31,8 @@ final class ForwardedHeaderParser {
    * Reads from the right, because a client writes what it likes on the left. The first hop that is
    * not trusted is the client. A hop that is no address ends the search at the proxy that wrote it.
    */
-  static Address client(Address peer, List<String> lines, AddressSet trusted, Syntax syntax) {
+  public static Address client(
+      Address peer, List<String> lines, AddressSet trusted, Syntax syntax) {
     Address nearest = peer;
     for (int i = lines.size() - 1; i >= 0; i--) {
       String line = lines.get(i);

@@ -1,7 +1,7 @@
-# The edge ranges that each CDN publishes. `trust` is the line that makes Levee read the visitors behind them.
+# The edge ranges that each CDN publishes. `lists` are the URLs for `clients.trusted_proxies`.
 
 Cloudflare:
-  trust: "trusted_proxies: [https://www.cloudflare.com/ips-v4, https://www.cloudflare.com/ips-v6]"
+  lists: [https://www.cloudflare.com/ips-v4, https://www.cloudflare.com/ips-v6]
   ranges: [
     103.21.244.0/22, 103.22.200.0/22, 103.31.4.0/22, 104.16.0.0/13, 104.24.0.0/14, 108.162.192.0/18, 131.0.72.0/22,
     141.101.64.0/18, 162.158.0.0/15, 172.64.0.0/13, 173.245.48.0/20, 188.114.96.0/20, 190.93.240.0/20,
@@ -10,7 +10,7 @@ Cloudflare:
   ]
 
 Fastly:
-  trust: "trusted_proxies: [https://api.fastly.com/public-ip-list]"
+  lists: [https://api.fastly.com/public-ip-list]
   ranges: [
     23.235.32.0/20, 43.249.72.0/22, 103.244.50.0/24, 103.245.222.0/23, 103.245.224.0/24, 104.156.80.0/20,
     140.248.64.0/18, 140.248.128.0/17, 146.75.0.0/17, 151.101.0.0/16, 157.52.64.0/18, 167.82.0.0/17,
@@ -19,7 +19,7 @@ Fastly:
   ]
 
 CloudFront:
-  trust: "trusted_proxies: [https://d7uri8nf7uskq.cloudfront.net/tools/list-cloudfront-ips]"
+  lists: [https://d7uri8nf7uskq.cloudfront.net/tools/list-cloudfront-ips]
   ranges: [
     15.158.0.0/16, 18.68.0.0/16, 52.46.0.0/18, 64.252.64.0/18, 64.252.128.0/18, 70.132.0.0/18, 130.176.0.0/17,
     130.176.128.0/18, 130.176.192.0/19, 130.176.224.0/20,
