@@ -245,6 +245,7 @@ tests:
       - { series: 'levee_address_lists_failing{service="blog"}', values: 0x20 }
       - { series: 'levee_jwks_failing{service="blog"}', values: 1x20 }
       - { series: 'levee_certificate_failing{service="bank"}', values: 1x20 }
+      - { series: 'levee_geo_databases_failing{service="maps"}', values: 1x20 }
       - { series: 'levee_jwks_failing{service="wiki"}', values: 1x3 0x17 }
     alert_rule_test:
       - { alertname: LeveeSourceUnreadable, eval_time: 3m, exp_alerts: [] }
@@ -253,15 +254,19 @@ tests:
         exp_alerts:
           - exp_labels: { severity: warning, service: shop }
             exp_annotations:
-              summary: shop cannot read an address list, its JWT keys or its certificate
+              summary: shop cannot read an address list, a geo database, its JWT keys or its certificate
+              runbook: docs/runbook.md#leveesourceunreadable
+          - exp_labels: { severity: warning, service: maps }
+            exp_annotations:
+              summary: maps cannot read an address list, a geo database, its JWT keys or its certificate
               runbook: docs/runbook.md#leveesourceunreadable
           - exp_labels: { severity: warning, service: blog }
             exp_annotations:
-              summary: blog cannot read an address list, its JWT keys or its certificate
+              summary: blog cannot read an address list, a geo database, its JWT keys or its certificate
               runbook: docs/runbook.md#leveesourceunreadable
           - exp_labels: { severity: warning, service: bank }
             exp_annotations:
-              summary: bank cannot read an address list, its JWT keys or its certificate
+              summary: bank cannot read an address list, a geo database, its JWT keys or its certificate
               runbook: docs/runbook.md#leveesourceunreadable
 
   - name: A loss fires for a while, even if a process finds it as it starts

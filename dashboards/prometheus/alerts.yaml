@@ -234,9 +234,10 @@ groups:
         expr: |
           count by (namespace, service) (
             levee_address_lists_failing > 0 or levee_jwks_failing > 0 or levee_certificate_failing > 0
+            or levee_geo_databases_failing > 0
           )
         for: 15m
         labels: { severity: warning }
         annotations:
-          summary: "{{ $labels.service }} cannot read an address list, its JWT keys or its certificate"
+          summary: "{{ $labels.service }} cannot read an address list, a geo database, its JWT keys or its certificate"
           runbook: docs/runbook.md#leveesourceunreadable

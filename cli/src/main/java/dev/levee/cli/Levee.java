@@ -72,7 +72,8 @@ public final class Levee implements Callable<Integer> {
    */
   public static CommandLine commandLine() {
     CommandLine line = Commands.of(new Levee());
-    // A document stays UTF-8 in any locale.
+    // A document stays UTF-8 in any locale. The default is set first, or it would replace this.
+    line.setOut(line.getOut());
     Writer document = new OutputStreamWriter(new FileOutputStream(FileDescriptor.out), UTF_8);
     requireNonNull(line.getSubcommands().get("openapi")).setOut(new PrintWriter(document));
     return line;

@@ -74,7 +74,8 @@ final class LineTemplate {
     // Values with nothing between them are parts of a URL, as in $host$uri$is_args$args.
     LogField field = value.column().field();
     if (previous instanceof Value && field == LogField.QUERY) {
-      return next == null ? "(?<=\\?)\\S*|" : "(?<=\\?).*?|";
+      // nginx writes a dash for an empty query even here.
+      return next == null ? "(?<=\\?)\\S*|-?" : "(?<=\\?).*?|-?";
     }
     if (next instanceof Value) {
       return field == LogField.TARGET ? "[^?]*?" : "[^/?\\s\"]*";

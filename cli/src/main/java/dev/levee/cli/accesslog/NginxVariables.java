@@ -53,7 +53,7 @@ final class NginxVariables {
     return switch (field) {
       case CLIENT -> "[\\w.:%\\[\\]-]+";
       case TIME -> TIME;
-      case METHOD -> "[\\w-]*";
+      case METHOD -> "[A-Za-z_-]*";
       case STATUS -> "\\d{3}|0|-1?";
       case SIZE -> "\\+?\\d+|-";
       default -> null;
