@@ -35,6 +35,9 @@ public record LogEntry(
 
   public static final String TLS = "?TLS";
 
+  /** What Envoy and AWS log for a connection to a port that was never meant for HTTP. */
+  private static final String TCP_CONNECTION = "- - -";
+
   private static final char TLS_RECORD = 0x16;
 
   /** Looks a header up by its lower-case name. Most rules ask for none, so this can be lazy. */
@@ -53,7 +56,7 @@ public record LogEntry(
       boolean hasVersion = last > space && request.regionMatches(true, last + 1, "HTTP", 0, 4);
       method = request.substring(0, space).toUpperCase(Locale.ROOT);
       target = request.substring(space + 1, hasVersion ? last : request.length()).trim();
-    } else if (request.strip().length() > 1) {
+    } else if (request.strip().length() > 1 && !request.strip().equals(TCP_CONNECTION)) {
       method = request.charAt(0) == TLS_RECORD ? TLS : NOT_HTTP;
     }
     return new LogEntry(

@@ -102,6 +102,12 @@ class ServerFormatsTest {
   }
 
   @Test
+  void aConnectionToATcpPortIsNoFailedRequest() {
+    String line = "2025-01-29T12:05:07Z lb 203.0.113.7:2817 10.0.0.1:22 0 0 0 - - 8 3 \"- - - \"";
+    assertThat(new LogFormats().parse(line).method()).isEmpty();
+  }
+
+  @Test
   void givesUpOnALineThatWouldBacktrackForHours() {
     LogFormats formats =
         new LogFormats(new CustomFormat("$a $b $c $d $e $f $remote_addr $msec $request $status"));
