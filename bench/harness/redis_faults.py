@@ -141,6 +141,7 @@ class RedisCluster:
     def __init__(self, system, subject):
         self.system, self.subject = system, subject
         self.ports = [system.ports[name] for name in self.PORTS]
+        self.moving = None  # (slot, source, target)
 
     def start(self):
         for name in self.PORTS:
@@ -152,7 +153,7 @@ class RedisCluster:
         return f"{{ url: '127.0.0.1:{self.ports[0]}', cluster: true }}"
 
     def faults(self):
-        yield "slot half moved", self.move_one_key, lambda: self.manage("fix", f"127.0.0.1:{self.ports[0]}")
+        yield "slot half moved", self.move_one_key, self.finish_move
         yield "resharding", lambda: self.reshard(0, 1), lambda: self.reshard(1, 0)
 
     def move_one_key(self):
@@ -162,7 +163,20 @@ class RedisCluster:
         target = next(port for port in self.ports if port != source)
         redis(target, "CLUSTER", "SETSLOT", slot, "IMPORTING", redis(source, "CLUSTER", "MYID"))
         redis(source, "CLUSTER", "SETSLOT", slot, "MIGRATING", redis(target, "CLUSTER", "MYID"))
-        redis(source, "MIGRATE", "127.0.0.1", target, redis(source, "CLUSTER", "GETKEYSINSLOT", slot, 1), 0, 5000)
+        self.moving = slot, source, target
+        self.move_keys(1)
+
+    def finish_move(self):
+        """By hand, since `redis-cli --cluster fix` takes the cluster down for a moment."""
+        slot, source, target = self.moving
+        self.move_keys(100)
+        for port in (target, source):
+            redis(port, "CLUSTER", "SETSLOT", slot, "NODE", redis(target, "CLUSTER", "MYID"))
+
+    def move_keys(self, most):
+        slot, source, target = self.moving
+        for key in redis(source, "CLUSTER", "GETKEYSINSLOT", slot, most).split():
+            redis(source, "MIGRATE", "127.0.0.1", target, key, 0, 5000)
 
     def reshard(self, source, target):
         giver, taker = (redis(self.ports[node], "CLUSTER", "MYID") for node in (source, target))
