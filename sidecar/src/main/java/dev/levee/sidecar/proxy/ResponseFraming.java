@@ -50,6 +50,9 @@ final class ResponseFraming {
 
   /** {@code identity} once meant "no coding", and old servers still send it. */
   private static boolean isChunked(List<String> lines) throws InvalidResponseException {
+    if (lines.size() == 1 && lines.get(0).equals("chunked")) {
+      return true;
+    }
     boolean chunked = false;
     for (String line : lines) {
       for (String item : line.split(",", -1)) {
