@@ -9,10 +9,12 @@ import dev.levee.runtime.Failure;
 import dev.levee.runtime.Logs;
 import dev.levee.runtime.Overrides;
 import dev.levee.runtime.ShutdownStack;
+import dev.levee.runtime.VertxOptionsFile;
 import java.nio.file.Path;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -31,6 +33,8 @@ import picocli.CommandLine.Spec;
     })
 public final class DetectorCommand implements Runnable {
   @Spec CommandSpec spec;
+
+  @Mixin VertxOptionsFile vertxOptions;
 
   @Option(
       names = {"-c", "--config"},
@@ -60,6 +64,7 @@ public final class DetectorCommand implements Runnable {
 
   @Override
   public void run() {
+    vertxOptions.apply();
     UnaryOperator<Config> overrides = this::override;
     ConfigFile source = file == null ? null : ConfigFile.at(file).with(overrides);
     Config config =

@@ -4,6 +4,7 @@ import dev.levee.core.config.ProxyConfig;
 import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
 import io.vertx.core.file.FileSystemOptions;
+import io.vertx.core.json.JsonObject;
 import io.vertx.core.transport.Transport;
 import java.util.Locale;
 import org.jspecify.annotations.Nullable;
@@ -12,7 +13,14 @@ import org.jspecify.annotations.Nullable;
 public final class VertxSetup {
   private static final int WORKERS = 4;
 
+  /** What {@code --vertx-options} changes, for the whole process. */
+  private static volatile JsonObject tuning = new JsonObject();
+
   private VertxSetup() {}
+
+  static void tune(JsonObject options) {
+    tuning = options;
+  }
 
   /** Fails with a {@link Failure} if a transport is named and does not work. */
   public static Vertx start(int eventLoops, ProxyConfig.Transport wanted) {
@@ -27,6 +35,9 @@ public final class VertxSetup {
                 new FileSystemOptions()
                     .setClassPathResolvingEnabled(false)
                     .setFileCachingEnabled(false));
+    if (!tuning.isEmpty()) {
+      options = new VertxOptions(options.toJson().mergeIn(tuning, true));
+    }
     return Vertx.builder().with(options).withTransport(transport).build();
   }
 

@@ -9,11 +9,13 @@ import dev.levee.runtime.Logs;
 import dev.levee.runtime.Overrides;
 import dev.levee.runtime.ShutdownStack;
 import dev.levee.runtime.UpstreamConverter;
+import dev.levee.runtime.VertxOptionsFile;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -35,6 +37,8 @@ import picocli.CommandLine.Spec;
     })
 public final class SidecarCommand implements Runnable {
   @Spec CommandSpec spec;
+
+  @Mixin VertxOptionsFile vertxOptions;
 
   @Option(
       names = {"-c", "--config"},
@@ -76,6 +80,7 @@ public final class SidecarCommand implements Runnable {
 
   @Override
   public void run() {
+    vertxOptions.apply();
     Overrides overrides = new Overrides(listen, adminListen, upstream, redis, kafka);
     ConfigFile source = file == null ? null : ConfigFile.at(file).with(overrides);
     Config config =

@@ -12,6 +12,7 @@ import dev.levee.runtime.Logs;
 import dev.levee.runtime.Overrides;
 import dev.levee.runtime.ShutdownStack;
 import dev.levee.runtime.UpstreamConverter;
+import dev.levee.runtime.VertxOptionsFile;
 import dev.levee.sidecar.Sidecar;
 import java.io.PrintWriter;
 import java.net.URI;
@@ -21,6 +22,7 @@ import java.util.List;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
@@ -39,6 +41,8 @@ import picocli.CommandLine.Spec;
     })
 public final class UpCommand implements Runnable {
   @Spec CommandSpec spec;
+
+  @Mixin VertxOptionsFile vertxOptions;
 
   @Option(
       names = "--upstream",
@@ -94,6 +98,7 @@ public final class UpCommand implements Runnable {
 
   @Override
   public void run() {
+    vertxOptions.apply();
     if (upstream == null && file == null && Files.notExists(data.resolve(DataFolder.CONFIG))) {
       throw Failure.usage("name your app, as in 'levee up --upstream http://127.0.0.1:3000'");
     }
