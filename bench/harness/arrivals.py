@@ -6,7 +6,7 @@ import random
 import re
 import time
 
-PATIENCE_SECONDS = 10
+PATIENCE_SECONDS = 5
 
 # The status is 0 if the connection broke or the client gave up.
 Result = collections.namedtuple("Result", "sent request seconds status")

@@ -42,7 +42,10 @@ final class BaselineLearner {
       calmRounds = Math.min(1000, calmRounds + 1);
       rise = Math.max(rise, Math.max(0.5 / calmRounds, elapsedMillis / RISE_MILLIS));
     }
-    round.teach(rise, steady ? elapsedMillis / FALL_MILLIS : 0);
+    // If even the slowest answers beat their baselines by far, those were learnt from a cold
+    // server.
+    double fall = round.slowest().stretch() < 0.6 ? 1 : elapsedMillis / FALL_MILLIS;
+    round.teach(rise, steady ? fall : 0);
     if (!steady || more || typical.concurrency() < trough.concurrency()) {
       trough = round.typical();
     }

@@ -21,6 +21,8 @@ public final class LoadShedder {
 
   static final int MAX_WAITING = 10_000;
 
+  private static final long STALL_MILLIS = 5 * TICK_MILLIS;
+  private static final long COLD_MILLIS = 20_000;
   private static final long OVERTAKEN_MILLIS = 250;
   private static final long MAX_RETRY_AFTER_MILLIS = 60_000;
 
@@ -38,6 +40,9 @@ public final class LoadShedder {
   private final RandomGenerator random;
   private final Consumer<Priority> onShed;
   private OverloadConfig config;
+  private long coldUntilMillis = Long.MAX_VALUE;
+  private long stalledMillis = Long.MIN_VALUE;
+  private long tickedMillis;
 
   /** When the newest request that has its answer was sent. */
   private long newestAnsweredMillis = Long.MIN_VALUE;
@@ -50,6 +55,7 @@ public final class LoadShedder {
     this.config = config;
     this.random = random;
     this.onShed = onShed;
+    this.tickedMillis = millis(nowNanos);
     this.limit = new AdaptiveLimit(routes, config, millis(nowNanos));
     this.detector = new OverloadDetector(millis(nowNanos));
   }
@@ -62,6 +68,7 @@ public final class LoadShedder {
   /** True if the request may go now. Otherwise its listener hears later. */
   public synchronized boolean acquire(Permit permit, long nowNanos) {
     detector.onArrival();
+    coldUntilMillis = Math.min(coldUntilMillis, millis(nowNanos) + COLD_MILLIS);
     permit.arrivedMillis = millis(nowNanos);
     if (waiting() > 0 || inFlight.size() >= limit.value()) {
       // While a backlog grows, its oldest clients are the likeliest to have given up.
@@ -106,7 +113,7 @@ public final class LoadShedder {
     uncount(permit);
     limit.onEnd();
     detector.onAnswer(millis(nowNanos));
-    if (timed) {
+    if (timed && !wasDelayedHere(permit, millis(nowNanos))) {
       newestAnsweredMillis = Math.max(newestAnsweredMillis, millis(permit.sentNanos));
       double millis = Math.max(1, nowNanos - permit.sentNanos) / 1e6;
       limit.onAnswer(permit.route, millis(permit.sentNanos), millis, permit.concurrency);
@@ -120,8 +127,24 @@ public final class LoadShedder {
     admitWaiting(nowNanos);
   }
 
+  /**
+   * A JVM that starts under load is slow for some seconds, and its ticks come late. Baselines
+   * learnt then would hold its own delay, and allow a queue of seconds at the server.
+   */
+  private boolean wasDelayedHere(Permit permit, long nowMillis) {
+    return isStalled(nowMillis) || millis(permit.sentNanos) <= stalledMillis;
+  }
+
+  private boolean isStalled(long nowMillis) {
+    return nowMillis < coldUntilMillis && nowMillis - tickedMillis > STALL_MILLIS;
+  }
+
   public synchronized void tick(long nowNanos) {
     long nowMillis = millis(nowNanos);
+    if (isStalled(nowMillis)) {
+      stalledMillis = nowMillis;
+    }
+    tickedMillis = nowMillis;
     uncountLongPolls(nowMillis);
     long longestWaitMillis = 0;
     for (FairQueue queue : queues) {
@@ -135,7 +158,7 @@ public final class LoadShedder {
     limit.tick(
         nowMillis,
         detector.slowMillis(),
-        waiting() > 0 && !detector.isOverloaded(),
+        waiting() > 0 && !detector.isOverloaded() && nowMillis > stalledMillis + 2 * STALL_MILLIS,
         detector.isPressed());
     admitWaiting(nowNanos);
     for (int i = queues.size() - 1; i >= 0; i--) {

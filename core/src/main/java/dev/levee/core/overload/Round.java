@@ -84,6 +84,10 @@ final class Round {
     return quantile(0.5);
   }
 
+  Answer slowest() {
+    return quantile(0.99);
+  }
+
   Answer quick() {
     return quantile(0.25);
   }

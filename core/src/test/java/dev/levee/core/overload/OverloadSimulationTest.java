@@ -102,6 +102,22 @@ class OverloadSimulationTest {
     assertThat(all.shed()).isZero();
   }
 
+  @ParameterizedTest
+  @ValueSource(doubles = {0.15, 0.4, 1})
+  void aColdSidecarDoesNotTakeItsOwnDelayForTheApps(double lagSeconds) {
+    Simulation world = new Simulation(seed, 8);
+    world.lagUntil(4, lagSeconds);
+    Traffic all = world.traffic("/items", 40).send(600, 0, 20);
+    world.runUntil(40);
+    assertThat(all.goodput(5, 20, 1)).isGreaterThan(185);
+
+    Simulation calm = new Simulation(seed, 8);
+    calm.lagUntil(4, lagSeconds);
+    calm.traffic("/items", 40).send(150, 0, 30);
+    calm.runUntil(40);
+    assertThat(calm.reportedShed).isEmpty();
+  }
+
   @Test
   void unlearnsTheLatencyOfAColdStartWhileOverloaded() {
     Simulation world = new Simulation(seed, 8);

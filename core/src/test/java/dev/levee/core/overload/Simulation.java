@@ -24,6 +24,8 @@ final class Simulation {
       new PriorityQueue<>(Comparator.comparingDouble(Step::at).thenComparingLong(Step::order));
   private double now;
   private long order;
+  private double lagUntil;
+  private double turnSeconds;
 
   Simulation(long seed, int workers) {
     this(seed, workers, "mode: enforce");
@@ -48,7 +50,17 @@ final class Simulation {
 
   private void tick(LoadShedder ticked) {
     ticked.tick(nanos());
-    at(now + LoadShedder.TICK_MILLIS / 1000.0, () -> tick(ticked));
+    at(nextTurn(now + LoadShedder.TICK_MILLIS / 1000.0), () -> tick(ticked));
+  }
+
+  /** Until then the sidecar's event loop gets a turn only once in so many seconds. */
+  void lagUntil(double until, double everySeconds) {
+    lagUntil = until;
+    turnSeconds = everySeconds;
+  }
+
+  private double nextTurn(double seconds) {
+    return seconds < lagUntil ? Math.ceil(seconds / turnSeconds) * turnSeconds : seconds;
   }
 
   double now() {
@@ -153,12 +165,19 @@ final class Simulation {
 
             @Override
             public void admitted() {
+              at(nextTurn(now + 1e-6), this::forward);
+            }
+
+            private void forward() {
               servedBy.serve(
                   millis,
-                  () -> {
-                    through.release(permit, true, nanos());
-                    shed(0);
-                  });
+                  () ->
+                      at(
+                          nextTurn(now),
+                          () -> {
+                            through.release(permit, true, nanos());
+                            shed(0);
+                          }));
             }
 
             @Override
