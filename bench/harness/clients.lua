@@ -1,5 +1,6 @@
--- wrk script: takes the clients 10.0.0.0 and up in turn, and the paths /items/0 and up.
-local clients, paths, sent, headers
+-- wrk script: takes the clients 240.0.0.0 and up in turn, and the paths /FOLDER/0 and up.
+-- Private addresses would be cheaper to refuse, as they are never blocked.
+local clients, paths, sent, headers, folder
 local format, floor = string.format, math.floor
 
 -- wrk shares its core with the app and Redis, so it writes each usual request only once.
@@ -7,12 +8,12 @@ local written, MOST_KEPT = {}, 10000
 
 function init(args)
   clients, paths, sent = tonumber(args[1]), tonumber(args[2]), tonumber(args[3])
-  headers = args[4] or ""
+  headers, folder = args[4] or "", args[5] or "items"
 end
 
 local function write(client)
-  return format("GET /items/%d HTTP/1.1\r\nHost: bench\r\nX-Forwarded-For: 10.%d.%d.%d\r\n%s\r\n",
-    client % paths, floor(client / 65536), floor(client / 256) % 256, client % 256, headers)
+  return format("GET /%s/%d HTTP/1.1\r\nHost: bench\r\nX-Forwarded-For: 240.%d.%d.%d\r\n%s\r\n",
+    folder, client % paths, floor(client / 65536), floor(client / 256) % 256, client % 256, headers)
 end
 
 function request()

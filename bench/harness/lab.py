@@ -106,8 +106,18 @@ class Redis(Server):
         return sum(map(int, re.findall(r"cmdstat_eval\w*:calls=(\d+)", self.ask("info", "commandstats"))))
 
 
+class Kafka(Server):
+    def __init__(self, lab):
+        port = free_port()
+        libraries = lab.options.levee.resolve().parent.parent / "lib/*"
+        # The optimising compiler would take the core that the broker shares with the load.
+        command = [java(), "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-Xmx512m", "-cp", libraries]
+        super().__init__(lab, "Kafka", lab.load_core, port, [*command, BENCH / "harness/Broker.java", lab.folder / f"{port}", port])
+        self.wait_until(lambda: "the topic is ready" in self.log.read_text())
+
+
 class Lab:
-    """The proxy under test has one core. The load, the app and Redis share another."""
+    """The proxy under test has one core. The load, the app, Redis and Kafka share another."""
 
     def __init__(self, options):
         cores = sorted(os.sched_getaffinity(0))

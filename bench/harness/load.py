@@ -19,13 +19,16 @@ Round = collections.namedtuple("Round", "requests per_second cpu_micros redis_mi
 _sent = collections.Counter()
 
 
-def saturate(lab, proxy, seconds, clients=CLIENTS, paths=1, refused=False, headers=()):
-    """Runs wrk. Fails unless every request is admitted, or with `refused` nearly none."""
+def saturate(lab, proxy, seconds, clients=CLIENTS, paths=1, refused=False, headers=(), folder="items"):
+    """Runs wrk. Fails unless every request is admitted, or with `refused` nearly none.
+
+    The folder "flood" allows each client one request a minute.
+    """
     redis = getattr(proxy, "redis", None) or lab.redis
     calls = redis.script_calls()
     cpu, redis_cpu = proxy.cpu_seconds(), redis.cpu_seconds()
     command = [tool("wrk"), "-t1", f"-c{CONNECTIONS}", f"-d{seconds}", "--timeout", "10", "-s", BENCH / "harness/clients.lua"]
-    command += [f"http://127.0.0.1:{proxy.port}", "--", clients, paths, _sent[proxy.port], "".join(f"{line}\r\n" for line in headers)]
+    command += [f"http://127.0.0.1:{proxy.port}", "--", clients, paths, _sent[proxy.port], "".join(f"{line}\r\n" for line in headers), folder]
     output = subprocess.run(list(map(str, command)), capture_output=True, text=True)
     cpu, redis_cpu = proxy.cpu_seconds() - cpu, redis.cpu_seconds() - redis_cpu
     summary = re.search(r"^summary (\d+) (\d+) (\d+) (\d+)$", output.stdout, re.MULTILINE)
@@ -33,7 +36,7 @@ def saturate(lab, proxy, seconds, clients=CLIENTS, paths=1, refused=False, heade
         raise BenchError(f"wrk failed on {proxy.name}: {output.stdout}{output.stderr}")
     requests, micros, not_ok, broken = map(int, summary.groups())
     _sent[proxy.port] += requests
-    if broken or not requests or (requests - not_ok > 2000 if refused else not_ok):
+    if broken or not requests or (requests - not_ok > 2000 + (clients if folder == "flood" else 0) if refused else not_ok):
         raise BenchError(
             f"{proxy.name} refused {not_ok} of {requests} requests and broke {broken} connections, "
             f"which is not what was to be measured:\n{proxy.log.read_text()[-2000:]}"
@@ -48,13 +51,17 @@ def saturate(lab, proxy, seconds, clients=CLIENTS, paths=1, refused=False, heade
     )
 
 
+def percentile(ordered, share):
+    return ordered[min(int(len(ordered) * share), len(ordered) - 1)]
+
+
 def paced(proxy, seconds, rate):
     """Sorted latencies in milliseconds. wrk cannot hold a rate.
 
     Each runs from when its request was due, so a stall counts against all that it delayed.
     """
     sockets = [socket.create_connection(("127.0.0.1", proxy.port)) for _ in range(CONNECTIONS)]
-    request = b"GET /items/0 HTTP/1.1\r\nHost: bench\r\nX-Forwarded-For: 10.0.%d.%d\r\n\r\n"
+    request = b"GET /items/0 HTTP/1.1\r\nHost: bench\r\nX-Forwarded-For: 240.0.%d.%d\r\n\r\n"
     free, due, latencies = collections.deque(sockets), {}, []
     total, sent = seconds * rate, 0
     gc.disable()

@@ -1,4 +1,4 @@
-"""What is measured. Each part prints one table."""
+"""What is measured. Each part prints its tables."""
 
 import collections
 import contextlib
@@ -7,6 +7,7 @@ import time
 from statistics import median
 
 from . import load, proxies, transfer
+from .deployed import deployed
 from .lab import BenchError, Redis
 from .overload import overload
 from .proxies import HAPROXY, LUA, NGINX, ON_REDIS, Levee
@@ -49,7 +50,7 @@ def latency(lab):
         load.paced(server, max(1, lab.options.warmup // 2), lab.options.rate)
     results = alternate(lab, servers, lambda proxy: load.paced(proxy, lab.options.seconds, lab.options.rate))
     rows = (
-        [name, *(f"{median(each[int(len(each) * share)] for each in rounds):.2f}" for share in (0.5, 0.99))]
+        [name, *(f"{median(load.percentile(each, share) for each in rounds):.2f}" for share in (0.5, 0.99))]
         for name, rounds in results.items()
     )
     table(f"Latency at {lab.options.rate:,} requests a second", ["Proxy", "p50 ms", "p99 ms"], rows)
@@ -220,4 +221,4 @@ def growth(lab):
     table("Growth", ["State", "CPU µs", "Of nginx's", "Resident MB", "Redis CPU µs", "Redis MB"], rows)
 
 
-ALL = {part.__name__: part for part in (throughput, latency, flood, challenge, start, bodies, connections, growth, overload)}
+ALL = {part.__name__: part for part in (deployed, throughput, latency, flood, challenge, start, bodies, connections, growth, overload)}
