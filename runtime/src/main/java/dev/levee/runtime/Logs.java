@@ -23,6 +23,7 @@ public final class Logs {
   public static synchronized void configure(LogConfig config) {
     LoggerContext context = (LoggerContext) LoggerFactory.getILoggerFactory();
     context.reset();
+    discarded();
 
     ConsoleAppender<ILoggingEvent> console = new ConsoleAppender<>();
     console.setContext(context);
@@ -53,6 +54,13 @@ public final class Logs {
             "io.vertx.redis")) {
       context.getLogger(client).setLevel(level == Level.DEBUG ? Level.WARN : Level.OFF);
     }
+  }
+
+  /** A logger that takes lines as any other does, and writes them nowhere. */
+  public static Logger discarded() {
+    var logger = ((LoggerContext) LoggerFactory.getILoggerFactory()).getLogger("dev.levee.nowhere");
+    logger.setAdditive(false);
+    return logger;
   }
 
   /** From now on, what the Kafka libraries log, or threw, goes through this mask. */

@@ -1,9 +1,10 @@
 package dev.levee.sidecar;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.levee.core.client.JwtVerifier;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.KafkaConfig;
-import dev.levee.core.event.Event;
 import dev.levee.core.net.Endpoint;
 import dev.levee.core.verdict.Gate;
 import dev.levee.runtime.AddressFeeds;
@@ -17,11 +18,14 @@ import dev.levee.runtime.Probes;
 import dev.levee.runtime.ShutdownStack;
 import dev.levee.runtime.VertxSetup;
 import dev.levee.sidecar.heartbeat.SidecarHeartbeat;
+import dev.levee.sidecar.observe.EventSink;
 import dev.levee.sidecar.observe.Observer;
 import dev.levee.sidecar.observe.SetupWarnings;
+import dev.levee.sidecar.proxy.PerLoopGate;
 import dev.levee.sidecar.publish.EventCounts;
 import dev.levee.sidecar.publish.Publisher;
 import dev.levee.sidecar.token.CurrentTokens;
+import dev.levee.sidecar.warmup.RequestPathWarmUp;
 import dev.levee.store.SharedStore;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.vertx.core.Future;
@@ -29,6 +33,8 @@ import io.vertx.core.Vertx;
 import io.vertx.ext.web.Router;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -55,6 +61,9 @@ public final class Sidecar implements AutoCloseable {
           "kafka", Config::kafka,
           "clients.hash_secret", config -> config.rules().clients().hashSecret());
 
+  /** Where traffic does not wait for readiness, the warm-up would only take its processor. */
+  private static final int REQUESTS_THAT_END_WARM_UP = 200;
+
   private final ShutdownStack parts;
   private final Endpoint admin;
   private final Storage storage;
@@ -64,11 +73,14 @@ public final class Sidecar implements AutoCloseable {
   private final GeoFiles places;
   private final CurrentTokens tokens;
   private final TrafficPort traffic;
-  private volatile Gate gate;
+  private final EventSink events;
+  private final AtomicReference<Gate> gate = new AtomicReference<>();
+  private final AtomicLong requests = new AtomicLong();
+  private volatile boolean closing;
   private volatile String digest;
   private volatile boolean ready;
 
-  private Sidecar(ShutdownStack parts, Config config, @Nullable ConfigFile file) {
+  private Sidecar(ShutdownStack parts, Config config, @Nullable ConfigFile file, boolean warmUp) {
     this.parts = parts;
     digest = config.digest();
     CompletableFuture<Metrics> loading =
@@ -89,11 +101,12 @@ public final class Sidecar implements AutoCloseable {
     lists = parts.start(() -> new AddressFeeds(vertx, metrics));
     places = parts.start(() -> new GeoFiles(vertx, metrics));
     tokens = parts.start(() -> new CurrentTokens(vertx, registry));
-    gate = gate(config);
-    SetupWarnings warnings = new SetupWarnings(registry, () -> gate);
+    events = new EventSink(observer, publisher);
+    gate.set(gate(config));
+    SetupWarnings warnings = new SetupWarnings(registry, () -> requireNonNull(gate.get()));
 
     Router router = Router.router(vertx);
-    Probes.mount(router, metrics, () -> ready);
+    Probes.mount(router, metrics, () -> ready && !closing);
     admin =
         Futures.join(
             Listeners.listen(
@@ -110,19 +123,41 @@ public final class Sidecar implements AutoCloseable {
                     vertx,
                     config,
                     registry,
-                    () -> new PerLoopGate(() -> gate, storage.forThisLoop(), this::report),
+                    () -> new PerLoopGate(gate, storage.forThisLoop(), events),
                     observer));
     storage.settle();
     SidecarHeartbeat.export(registry, startHeartbeat(vertx, config.service()));
     parts.start(() -> ConfigWatch.start(vertx, file, config, metrics, NEED_RESTART, this::reload));
-    vertx.setPeriodic(
-        1000,
-        second ->
-            storage.addTraffic(
-                observer.tick(),
-                traffic.servers().shed().take(),
-                traffic.servers().shedInShadow().take()));
+    vertx.setPeriodic(1000, second -> countTraffic());
     vertx.setPeriodic(1000, second -> warnings.tick(System.currentTimeMillis()));
+    if (warmUp && config.proxy().warmUpMillis() > 0) {
+      startPublisher();
+      Thread warming = new Thread(() -> warmUp(vertx, config), "levee-warm-up");
+      warming.start();
+      parts.onClose(warming::join);
+    } else {
+      becomeReady(config);
+      startPublisher();
+    }
+  }
+
+  private void warmUp(Vertx vertx, Config config) {
+    LOG.info("warming up for {} ms; requests are served meanwhile", config.proxy().warmUpMillis());
+    try {
+      RequestPathWarmUp.run(
+          vertx,
+          config,
+          storage.parts(JwtVerifier.NONE, events),
+          tokens.algorithm(),
+          () -> closing || requests.get() >= REQUESTS_THAT_END_WARM_UP);
+    } finally {
+      if (!closing) {
+        becomeReady(config);
+      }
+    }
+  }
+
+  private void becomeReady(Config config) {
     ready = true;
     LOG.atInfo()
         .addKeyValue("service", config.service())
@@ -132,6 +167,16 @@ public final class Sidecar implements AutoCloseable {
         .addKeyValue("transport", VertxSetup.transportName(config.proxy().transport()))
         .addKeyValue("digest", config.digest())
         .log("ready");
+  }
+
+  private void countTraffic() {
+    Observer.Counts counts = observer.tick();
+    requests.addAndGet(counts.allowed() + counts.refused());
+    storage.addTraffic(
+        counts, traffic.servers().shed().take(), traffic.servers().shedInShadow().take());
+  }
+
+  private void startPublisher() {
     if (publisher != null) {
       publisher.start();
     }
@@ -144,10 +189,19 @@ public final class Sidecar implements AutoCloseable {
 
   /** The same, following changes to the file that the config came from. */
   public static Sidecar start(Config config, @Nullable ConfigFile file) {
+    return start(config, file, false);
+  }
+
+  /** Returns when it serves. It becomes ready once it has warmed up, in the background. */
+  public static Sidecar startAndWarmUp(Config config, @Nullable ConfigFile file) {
+    return start(config, file, true);
+  }
+
+  private static Sidecar start(Config config, @Nullable ConfigFile file, boolean warmUp) {
     TrafficPort.checkUpstream(config);
     ShutdownStack parts = new ShutdownStack();
     try {
-      return new Sidecar(parts, config, file);
+      return new Sidecar(parts, config, file, warmUp);
     } catch (RuntimeException e) {
       parts.close();
       throw e;
@@ -176,8 +230,8 @@ public final class Sidecar implements AutoCloseable {
   /** Fails readiness, lets requests finish, sends the last events, and returns. */
   @Override
   public synchronized void close() {
-    if (ready) {
-      ready = false;
+    if (!closing) {
+      closing = true;
       LOG.info("draining");
       parts.close();
       LOG.info("stopped");
@@ -195,7 +249,7 @@ public final class Sidecar implements AutoCloseable {
 
   private void reload(Config next) {
     TrafficPort.checkUpstream(next);
-    gate = gate(next);
+    gate.set(gate(next));
     traffic.follow(next);
     digest = next.digest();
   }
@@ -208,13 +262,9 @@ public final class Sidecar implements AutoCloseable {
     Future<JwtVerifier> verifier = tokens.follow(config.rules().clients().jwt());
     Futures.join(lists.follow(config.rules().addressLists()));
     observer.follow(config.rules());
-    return new Gate(config, storage.parts(Futures.join(verifier), this::report));
-  }
-
-  private void report(Event event) {
-    observer.saw(event);
     if (publisher != null) {
-      publisher.accept(event);
+      publisher.follow(config.detector().scenarios());
     }
+    return new Gate(config, storage.parts(Futures.join(verifier), events));
   }
 }

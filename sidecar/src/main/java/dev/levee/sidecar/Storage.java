@@ -12,6 +12,7 @@ import dev.levee.core.limit.MemoryStore;
 import dev.levee.core.verdict.Gate;
 import dev.levee.runtime.Futures;
 import dev.levee.sidecar.observe.Observer;
+import dev.levee.sidecar.observe.StoreMetrics;
 import dev.levee.store.SharedStore;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.vertx.core.Vertx;

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * How the sidecar carries traffic: its timeouts, caps and threads. docs/proxy.md explains each.
  *
  * @param proxyProtocolFrom who may send a PROXY header; null if everyone must
+ * @param warmUpMillis how long to run the request path before readiness; 0 for not at all
  * @param drainDelayMillis how long to keep accepting after readiness has failed
  * @param eventLoops 0 for one a processor, up to four
  */
@@ -32,6 +33,7 @@ public record ProxyConfig(
     @Nullable List<AddressRange> proxyProtocolFrom,
     UpstreamProtocol upstreamProtocol,
     @Nullable Path upstreamCa,
+    long warmUpMillis,
     long drainDelayMillis,
     long drainTimeoutMillis,
     int eventLoops,
@@ -74,6 +76,7 @@ public record ProxyConfig(
             "proxy_protocol_from",
             "upstream_protocol",
             "upstream_ca",
+            "warm_up",
             "drain_delay",
             "drain_timeout",
             "event_loops",
@@ -104,6 +107,7 @@ public record ProxyConfig(
             value -> value.choice(UpstreamProtocol.class),
             UpstreamProtocol.AUTO),
         section.optional("upstream_ca", Node::file),
+        section.get("warm_up", ProxyConfig::warmUpMillis, 6 * Units.SECOND),
         section.get("drain_delay", value -> value.parse(Units::millis), 0L),
         section.get("drain_timeout", Node::millis, 25 * Units.SECOND),
         section.get("event_loops", ProxyConfig::eventLoops, 0),
@@ -121,6 +125,14 @@ public record ProxyConfig(
       throw node.mistake("'" + node.text() + "' is out of range; give a size from 1KB to 1MB");
     }
     return bytes;
+  }
+
+  private static long warmUpMillis(Node node) {
+    long millis = node.parse(Units::millis);
+    if (millis > 30 * Units.SECOND) {
+      throw node.mistake("'" + node.text() + "' is too long; give up to 30s, or 0 for no warm-up");
+    }
+    return millis;
   }
 
   private static int eventLoops(Node node) {

@@ -37,8 +37,11 @@ public final class KafkaClients {
       KafkaConfig kafka,
       Map<String, String> defaults,
       Function<Map<String, Object>, T> constructor) {
-    Logs.maskKafkaLines(new KafkaSecrets(kafka.properties())::mask);
-    OAuthAllowLists.allow(kafka.properties());
+    // The warm-up's client has no properties, and must leave the real client's mask in place.
+    if (!kafka.properties().isEmpty()) {
+      Logs.maskKafkaLines(new KafkaSecrets(kafka.properties())::mask);
+      OAuthAllowLists.allow(kafka.properties());
+    }
     try {
       return constructor.apply(new HashMap<>(kafka.clientProperties(defaults)));
     } catch (RuntimeException | LinkageError e) {

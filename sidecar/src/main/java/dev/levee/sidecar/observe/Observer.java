@@ -33,10 +33,10 @@ public final class Observer implements ProxyObserver {
   private static final Duration INTERVAL = Duration.ofSeconds(10);
 
   // One each, so that a flood of refusals cannot hide the app's failures.
-  private final ThrottledLog refusals = new ThrottledLog(LOG, LINES, INTERVAL);
-  private final ThrottledLog failures = new ThrottledLog(LOG, LINES, INTERVAL);
-  private final ThrottledLog rejections = new ThrottledLog(LOG, LINES, INTERVAL);
-  private final ThrottledLog blocks = new ThrottledLog(LOG, LINES, INTERVAL);
+  private final ThrottledLog refusals;
+  private final ThrottledLog failures;
+  private final ThrottledLog rejections;
+  private final ThrottledLog blocks;
   private final BusiestClient busiest = new BusiestClient();
   private final LongAdder admitted = new LongAdder();
   private final LongAdder turnedAway = new LongAdder();
@@ -44,6 +44,14 @@ public final class Observer implements ProxyObserver {
 
   /** {@code factors} gives the tightening in force on a tier. */
   public Observer(MeterRegistry registry, ToDoubleFunction<String> factors) {
+    this(registry, factors, LOG);
+  }
+
+  public Observer(MeterRegistry registry, ToDoubleFunction<String> factors, Logger log) {
+    refusals = new ThrottledLog(log, LINES, INTERVAL);
+    failures = new ThrottledLog(log, LINES, INTERVAL);
+    rejections = new ThrottledLog(log, LINES, INTERVAL);
+    blocks = new ThrottledLog(log, LINES, INTERVAL);
     metrics = new TrafficMetrics(registry, factors);
     Gauge.builder("levee.busiest.address.ratio", busiest::share)
         .description("The share of recent requests that came from one address")

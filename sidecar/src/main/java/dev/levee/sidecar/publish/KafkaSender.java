@@ -24,11 +24,9 @@ import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** The Kafka producer, and what can be told of its health. For one thread, which it may block. */
 final class KafkaSender {
-  private static final Logger LOG = LoggerFactory.getLogger(KafkaSender.class);
 
   /** The Vert.x client queues sends without bound, so no more than these are handed to it. */
   private static final int MAX_IN_FLIGHT = 1000;
@@ -52,6 +50,7 @@ final class KafkaSender {
   private final KafkaConfig config;
   private final EventTopic topic;
   private final EventCounts counts;
+  private final Logger log;
   private final Semaphore room = new Semaphore(MAX_IN_FLIGHT);
   private final AtomicBoolean broken = new AtomicBoolean();
   private volatile @Nullable KafkaWriteStream<byte[], byte[]> stream;
@@ -62,11 +61,12 @@ final class KafkaSender {
   private double responses;
   private long heardNanos;
 
-  KafkaSender(Vertx vertx, KafkaConfig config, EventCounts counts) {
+  KafkaSender(Vertx vertx, KafkaConfig config, EventCounts counts, Logger log) {
     this.vertx = vertx;
     this.config = config;
     this.topic = new EventTopic(config);
     this.counts = counts;
+    this.log = log;
   }
 
   /** Connects if need be. Gives what is wrong, or null. */
@@ -87,7 +87,7 @@ final class KafkaSender {
     reachable = true;
     if (!announced) {
       announced = true;
-      LOG.atInfo()
+      log.atInfo()
           .addKeyValue("topic", config.eventsTopic())
           .log("sending events to Kafka at {}", config.bootstrap());
     }

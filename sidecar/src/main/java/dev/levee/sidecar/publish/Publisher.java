@@ -3,8 +3,10 @@ package dev.levee.sidecar.publish;
 import dev.levee.core.config.KafkaConfig;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.Heartbeat;
+import dev.levee.core.scenario.Scenario;
 import dev.levee.runtime.Outage;
 import io.vertx.core.Vertx;
+import java.util.List;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.TimeUnit;
@@ -17,7 +19,6 @@ import org.slf4j.LoggerFactory;
 
 /** Takes events from the event loops, and sends them from a thread of its own. */
 public final class Publisher implements Consumer<Event>, AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(Publisher.class);
   private static final long MERGE_MILLIS = 250;
   private static final long CHECK_NANOS = TimeUnit.SECONDS.toNanos(1);
   private static final long LAST_FLUSH_NANOS = TimeUnit.SECONDS.toNanos(3);
@@ -28,6 +29,7 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
   private final Vertx vertx;
   private final KafkaConfig config;
   private final EventCounts counts;
+  private final Logger log;
   private final BlockingQueue<Event> queue;
   private final EventAggregator merger;
   private final AtomicReference<@Nullable DueHeartbeat> heartbeat = new AtomicReference<>();
@@ -40,6 +42,11 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
 
   /** Returns at once. The client is made in the background, since that loads much and asks DNS. */
   public Publisher(Vertx vertx, KafkaConfig config, EventCounts counts) {
+    this(vertx, config, counts, LoggerFactory.getLogger(Publisher.class));
+  }
+
+  public Publisher(Vertx vertx, KafkaConfig config, EventCounts counts, Logger log) {
+    this.log = log;
     this.vertx = vertx;
     this.config = config;
     this.counts = counts;
@@ -47,7 +54,7 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
     this.merger = new EventAggregator(config.queue(), this::enqueue);
     this.outage =
         new Outage(
-            LOG,
+            log,
             "Kafka at " + config.bootstrap(),
             "limits still apply, and the newest " + config.queue() + " events wait");
     counts.follow(queue::size, outage::underWay);
@@ -58,6 +65,11 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
   /** Until this is called, events wait in the queue. */
   public void start() {
     sender.start();
+  }
+
+  /** Takes the scenarios whose thresholds say when merged events must go. */
+  public void follow(List<Scenario> scenarios) {
+    merger.follow(scenarios);
   }
 
   @Override
@@ -82,7 +94,7 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
   @Override
   public void close() {
     vertx.cancelTimer(mergeTimer);
-    merger.flush();
+    merger.flushAll();
     closeByNanos = System.nanoTime() + LAST_FLUSH_NANOS;
     closing = true;
     if (outage.underWay()) {
@@ -95,7 +107,7 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
       Thread.currentThread().interrupt();
     }
     if (!queue.isEmpty()) {
-      LOG.warn("{} events were not sent to Kafka", queue.size());
+      log.warn("{} events were not sent to Kafka", queue.size());
       counts.dropped.increment(queue.size());
     }
   }
@@ -110,7 +122,7 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
   }
 
   private void sendAll() {
-    KafkaSender broker = new KafkaSender(vertx, config, counts);
+    KafkaSender broker = new KafkaSender(vertx, config, counts, log);
     try {
       while (!finished()) {
         String trouble = broker.check();
@@ -123,7 +135,7 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
         sendUntil(broker, System.nanoTime() + CHECK_NANOS);
       }
     } catch (InterruptedException | InterruptException e) {
-      LOG.debug("stopped while waiting for Kafka");
+      log.debug("stopped while waiting for Kafka");
     } finally {
       // Kafka's clients refuse to close on an interrupted thread.
       Thread.interrupted();

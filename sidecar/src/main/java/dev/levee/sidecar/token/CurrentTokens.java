@@ -63,6 +63,12 @@ public final class CurrentTokens implements AutoCloseable {
         : next.tried().timeout(PATIENCE_MILLIS, TimeUnit.MILLISECONDS).otherwiseEmpty().map(next);
   }
 
+  /** Null if the config verifies no tokens. */
+  public @Nullable String algorithm() {
+    TokenVerifier current = verifier;
+    return current == null ? null : current.algorithm();
+  }
+
   @Override
   public void close() {
     TokenVerifier current = verifier;

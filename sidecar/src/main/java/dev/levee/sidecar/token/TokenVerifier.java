@@ -91,6 +91,11 @@ public final class TokenVerifier implements JwtVerifier, AutoCloseable {
     return keySet == null ? Future.succeededFuture() : keySet.tried();
   }
 
+  /** The algorithm of the first key. Until a key set has come, the one that most issuers use. */
+  public String algorithm() {
+    return trust.keys().stream().map(SigningKey::algorithm).findFirst().orElse("RS256");
+  }
+
   public boolean keySetFailing() {
     return keySet != null && keySet.failing();
   }

@@ -2,6 +2,7 @@ package dev.levee.sidecar.publish;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.levee.core.config.ConfigReader;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.RequestSummary;
 import dev.levee.core.http.RefusalCode;
@@ -62,6 +63,39 @@ class EventAggregatorTest {
             });
     merger.flush();
     assertThat(total()).isEqualTo(100_000);
+  }
+
+  @Test
+  void aFloodIsMergedHarderAndTheRefusalThatEarnsABlockIsNotLate() {
+    EventAggregator flooded = new EventAggregator(10_000, out::add);
+    flooded.follow(ConfigReader.parse("service: shop").detector().scenarios());
+    int clients = 2 * EventAggregator.FLOOD_CLIENTS;
+    int hammeringThreshold = 100;
+    for (int refusal = 0; refusal < hammeringThreshold; refusal++) {
+      IntStream.range(0, clients).forEach(client -> flooded.add(refusal("client" + client, "/")));
+      flooded.flush();
+    }
+    assertThat(total()).isEqualTo((long) clients * hammeringThreshold);
+    assertThat(out).hasSizeLessThan(clients * hammeringThreshold / 10);
+  }
+
+  @Test
+  void aFloodsRepeatsWaitForABoundedTimeAndItsMissesNotAtAll() {
+    EventAggregator flooded = new EventAggregator(10_000, out::add);
+    int clients = 2 * EventAggregator.FLOOD_CLIENTS;
+    Event miss = new Event(1, refusal("client0", "/").request(), new Event.ResponseSeen(404), 1);
+    for (int twice = 0; twice < 2; twice++) {
+      IntStream.range(0, clients).forEach(client -> flooded.add(refusal("client" + client, "/")));
+      flooded.add(miss);
+    }
+    flooded.flush();
+    assertThat(total()).isEqualTo(clients + 2);
+    IntStream.range(1, EventAggregator.FLUSHES_HELD_IN_FLOOD).forEach(i -> flooded.flush());
+    assertThat(total()).isEqualTo(2L * clients + 2);
+
+    flooded.add(refusal("client1", "/"));
+    flooded.flushAll();
+    assertThat(total()).isEqualTo(2L * clients + 3);
   }
 
   private long total() {

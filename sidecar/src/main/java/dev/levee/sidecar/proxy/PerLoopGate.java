@@ -1,4 +1,6 @@
-package dev.levee.sidecar;
+package dev.levee.sidecar.proxy;
+
+import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.classify.InvalidRequest;
 import dev.levee.core.event.Event;
@@ -8,23 +10,22 @@ import dev.levee.core.limit.LimitStore;
 import dev.levee.core.net.Address;
 import dev.levee.core.verdict.Exchange;
 import dev.levee.core.verdict.Gate;
-import dev.levee.sidecar.proxy.VerdictSource;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
 
 /** One event loop's view of the gate in force. A request keeps the gate that it started with. */
-final class PerLoopGate implements VerdictSource {
-  private final Supplier<Gate> inForce;
+public final class PerLoopGate implements VerdictSource {
+  private final AtomicReference<Gate> inForce;
   private final LimitStore store;
   private final Consumer<Event> events;
   private Gate shared;
   private Gate own;
 
-  PerLoopGate(Supplier<Gate> inForce, LimitStore store, Consumer<Event> events) {
+  public PerLoopGate(AtomicReference<Gate> inForce, LimitStore store, Consumer<Event> events) {
     this.inForce = inForce;
     this.store = store;
     this.events = events;
-    shared = inForce.get();
+    shared = requireNonNull(inForce.get());
     own = shared.on(store, events);
   }
 
@@ -44,7 +45,7 @@ final class PerLoopGate implements VerdictSource {
   }
 
   private Gate gate() {
-    Gate current = inForce.get();
+    Gate current = requireNonNull(inForce.get());
     if (current != shared) {
       shared = current;
       own = current.on(store, events);

@@ -1,10 +1,9 @@
-package dev.levee.sidecar;
+package dev.levee.sidecar.observe;
 
 import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.DecisionTable;
 import dev.levee.core.limit.MemoryStore;
 import dev.levee.runtime.LossMetrics;
-import dev.levee.sidecar.observe.Histograms;
 import dev.levee.store.connection.StoreObserver;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -15,7 +14,7 @@ import java.util.Locale;
 import java.util.concurrent.TimeUnit;
 
 /** The metrics of usage and decisions. A sidecar with no Redis has them all too. */
-final class StoreMetrics implements StoreObserver {
+public final class StoreMetrics implements StoreObserver {
   private final MeterRegistry registry;
   private final Timer calls;
   private final Counter checks;
@@ -24,7 +23,7 @@ final class StoreMetrics implements StoreObserver {
   private final LossMetrics<Loss> losses;
   private volatile boolean degraded;
 
-  StoreMetrics(MeterRegistry registry) {
+  public StoreMetrics(MeterRegistry registry) {
     this.registry = registry;
     losses = new LossMetrics<>(registry, Loss.class);
     calls =
@@ -50,7 +49,7 @@ final class StoreMetrics implements StoreObserver {
         .register(registry);
   }
 
-  void follow(MemoryStore usage, DecisionTable decisions) {
+  public void follow(MemoryStore usage, DecisionTable decisions) {
     Gauge.builder("levee.memory.subjects", usage::size)
         .description("Counters held in this process")
         .register(registry);
