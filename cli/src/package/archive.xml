@@ -14,6 +14,7 @@
       <includes>
         <include>README.md</include>
         <include>dashboards/**</include>
+        <include>deploy/systemd/**</include>
         <include>docs/**</include>
         <include>examples/**</include>
       </includes>
