@@ -90,6 +90,14 @@ public final class LoginMemory {
     return LoginOutcome.UNKNOWN;
   }
 
+  /** Notes a status, and says whether this path has ever answered 401. */
+  public boolean hasSaid401(String path, int status, long nowMillis) {
+    if (status == 401) {
+      statuses.set(RecentCounts.key(401, path), 1, nowMillis);
+    }
+    return statuses.has(RecentCounts.key(401, path), nowMillis);
+  }
+
   private static long keyOf(RequestAttributes request) {
     return RecentCounts.key(RecentCounts.key(0, request.method()), request.request().target());
   }

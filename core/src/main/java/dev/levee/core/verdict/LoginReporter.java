@@ -174,7 +174,7 @@ final class LoginReporter {
             && accounts.size() == 1
             && login.source() != Source.HEADER
             && login.source() != Source.XML_RPC;
-    if ((tier != null || login.source() == Source.HEADER) && (!repeat || forgives)) {
+    if (isKnownLogin(success) && (!repeat || forgives)) {
       reportAccounts(outcome);
     }
     if (repeat) {
@@ -197,6 +197,15 @@ final class LoginReporter {
           guessTraits(outcome, "*"),
           login.calls());
     }
+  }
+
+  /** With no tier to say so, a well-known path is a login for sure only if it says 401 to some. */
+  private boolean isKnownLogin(boolean success) {
+    if (tier != null || login.source() == Source.HEADER) {
+      return true;
+    }
+    return memory.hasSaid401(context.attributes().target().path(), response.status(), nowMillis)
+        && (success || response.status() == 401);
   }
 
   /** A failure counts against each account that it names, since the app may have taken any. */

@@ -40,6 +40,12 @@
     - { times: 31, from: 203.0.114.1, request: POST /signin, form: "user=admin&password=guess<n>", answer: { content-type: text/html } }
   blocked: [203.0.113.7, 203.0.114.1]
 
+- story: an API that says 401, on no login tier
+  config: "service: shop"
+  traffic: { times: 15, request: POST /api/login, json: '{"user":"admin","password":"guess<n>"}', status: 401 }
+  blocked: 203.0.113.7
+  by: password_guessing
+
 - story: a tier that describes its answers by body, header and cookie
   config: |
     tiers:

@@ -199,6 +199,12 @@
     - { at: 4s, times: 150, every: 3s, request: POST /accounts/login/, form: "username=clerk<n>&password=right",
         status: 302, answer: { location: /home, set-cookie: session=s<n> } }
 
+- story: the same on an API that is on no login tier
+  config: "service: shop"
+  traffic:
+    - { times: 50, every: 9s, request: POST /api/login, json: '{"user":"clerk<n>","password":"typo"}', status: 401 }
+    - { at: 4s, times: 150, every: 3s, request: POST /api/login, json: '{"user":"clerk<n>","password":"right"}' }
+
 - story: an author mistypes eight times in a day on WordPress
   traffic:
     - { times: 8, every: 1h, as: [chrome, own page], request: POST /wp-login.php, form: "log=ann&pwd=typo<n>",
