@@ -67,7 +67,9 @@ public final class SharedStore {
     fallback = new Fallback(context, memory.maxSubjects());
     decisions = new SharedDecisions(control, context, memory.maxDecisions());
     keys = new SharedKeys(control, context);
-    traffic = new TrafficCounts(control, context, context.layout().traffic());
+    traffic =
+        new TrafficCounts(
+            control, context, context.layout().traffic(), context.layout().trafficMinutes());
     overload = new TrafficCounts(control, context, context.layout().overload());
     pods = new PodRegistry(control, context);
     secret = new SharedSecret(control, context);

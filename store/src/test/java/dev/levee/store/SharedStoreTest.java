@@ -119,6 +119,33 @@ class SharedStoreTest {
             new TrafficCounts.Second(second, 15, 3), new TrafficCounts.Second(second + 1, 0, 0));
   }
 
+  @Test
+  void trafficIsKeptByTheMinuteForADay() {
+    FakeTime time = new FakeTime();
+    time.advance(60_000 - time.millis() % 60_000);
+    long start = time.millis() / 1000;
+    TrafficCounts traffic =
+        pods.open(Pods.config(redis), MemoryConfig.DEFAULT, time.timing(0)).store.traffic();
+    for (int i = 0; i < 3; i++) {
+      traffic.add(10, 1);
+      await(traffic.recent(1));
+      time.advance(40_000);
+    }
+    time.advance(9000);
+
+    assertThat(await(traffic.recentMinutes(3)))
+        .containsExactly(
+            new TrafficCounts.Minute(start, 60, 20, 2),
+            new TrafficCounts.Minute(start + 60, 60, 10, 1),
+            new TrafficCounts.Minute(start + 120, 10, 0, 0));
+
+    time.advance((TrafficCounts.MAX_MINUTES - 2) * 60_000L);
+    traffic.add(7, 0);
+    assertThat(await(traffic.recentMinutes(TrafficCounts.MAX_MINUTES)))
+        .startsWith(new TrafficCounts.Minute(start + 60, 60, 10, 1))
+        .endsWith(new TrafficCounts.Minute(start + 86_400, 10, 7, 0));
+  }
+
   private SharedStore sharing(TestRedis server, KeyedHash hash) {
     SharedStore store = pods.open(server).store;
     store.shareSecret(hash);

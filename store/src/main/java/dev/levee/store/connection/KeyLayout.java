@@ -66,6 +66,10 @@ public final class KeyLayout {
     return shared + "traffic";
   }
 
+  public String trafficMinutes() {
+    return shared + "traffic:minutes";
+  }
+
   public String overload() {
     return shared + "overload";
   }
