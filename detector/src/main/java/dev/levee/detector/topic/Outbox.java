@@ -10,6 +10,8 @@ import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.vertx.core.Future;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -20,7 +22,6 @@ import java.util.concurrent.locks.LockSupport;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -30,6 +31,7 @@ import org.slf4j.LoggerFactory;
 public final class Outbox implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Outbox.class);
   private static final int MAX_WAITING = 10_000;
+  private static final int MAX_BATCH = 500;
   private static final long PATIENCE_MILLIS = 2000;
   private static final Map<String, String> DEFAULTS =
       Map.of(
@@ -47,7 +49,7 @@ public final class Outbox implements AutoCloseable {
   private final Counter dropped;
   private final Outage outage;
   private final RetryingThread worker;
-  private volatile @Nullable Letter sending;
+  private volatile List<Letter> sending = List.of();
 
   public Outbox(KafkaConfig kafka, MeterRegistry registry) {
     this.kafka = kafka;
@@ -69,12 +71,12 @@ public final class Outbox implements AutoCloseable {
 
   /** Tells, within two seconds, whether Kafka has the record yet. */
   public Future<Boolean> send(AttackRecord record) {
-    Letter ahead = sending;
+    List<Letter> ahead = sending;
     Letter letter = new Letter(record, new CompletableFuture<>());
     if (!queue.offer(letter)) {
       dropped.increment();
       letter.prompt.complete(false);
-    } else if (ahead != null && ahead.prompt.isDone() && !ahead.prompt.join()) {
+    } else if (!ahead.isEmpty() && !ahead.get(0).prompt.getNow(true)) {
       letter.prompt.complete(false);
     }
     return Future.fromCompletionStage(
@@ -82,12 +84,12 @@ public final class Outbox implements AutoCloseable {
   }
 
   private int waiting() {
-    return queue.size() + (sending == null ? 0 : 1);
+    return queue.size() + sending.size();
   }
 
   /** A record that is sent again keeps its id, and applying it twice changes nothing. */
   private void deliver() throws InterruptedException, ExecutionException {
-    Letter letter = next();
+    List<Letter> batch = next();
     KafkaProducer<byte[], byte[]> producer =
         KafkaClients.open(
             kafka,
@@ -97,32 +99,48 @@ public final class Outbox implements AutoCloseable {
                     properties, new ByteArraySerializer(), new ByteArraySerializer()));
     try {
       while (worker.wanted()) {
-        producer
-            .send(
-                new ProducerRecord<>(
-                    kafka.attacksTopic(),
-                    null,
-                    AttackFormat.key(letter.record),
-                    AttackFormat.encode(letter.record),
-                    KafkaClients.cloudEventHeaders()))
-            .get();
-        sending = null;
-        letter.prompt.complete(true);
+        send(batch, producer);
+        sending = List.of();
+        batch.forEach(letter -> letter.prompt.complete(true));
         outage.end();
-        letter = next();
+        batch = next();
       }
     } finally {
       producer.close(Duration.ZERO);
     }
   }
 
-  private Letter next() throws InterruptedException {
-    Letter letter = sending;
-    if (letter == null) {
-      letter = queue.take();
-      sending = letter;
+  private void send(List<Letter> batch, KafkaProducer<byte[], byte[]> producer)
+      throws InterruptedException, ExecutionException {
+    List<java.util.concurrent.Future<?>> sent = new ArrayList<>();
+    for (Letter letter : batch) {
+      var answer =
+          producer.send(
+              new ProducerRecord<>(
+                  kafka.attacksTopic(),
+                  null,
+                  AttackFormat.key(letter.record),
+                  AttackFormat.encode(letter.record),
+                  KafkaClients.cloudEventHeaders()));
+      // Without the topic's metadata each send blocks and then fails, so stop at the first.
+      if (answer.isDone()) {
+        answer.get();
+      }
+      sent.add(answer);
     }
-    return letter;
+    for (var answer : sent) {
+      answer.get();
+    }
+  }
+
+  /** The batch that failed, or else the next one. */
+  private List<Letter> next() throws InterruptedException {
+    if (sending.isEmpty()) {
+      List<Letter> batch = new ArrayList<>(List.of(queue.take()));
+      queue.drainTo(batch, MAX_BATCH - 1);
+      sending = batch;
+    }
+    return sending;
   }
 
   private void failed(Exception cause) {
