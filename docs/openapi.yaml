@@ -16,15 +16,15 @@ paths:
   /api/v1/status:
     get:
       operationId: status
-      summary: What this detector is doing
+      summary: Whether the service is protected, and by which pods
       responses:
         "200":
-          description: The detector's state.
+          description: The state of the service. The status is 200 also when protection is impaired.
           content:
             application/json:
               schema:
                 type: object
-                required: [service, version, config, time, mode, detecting, status, redis, tiers, blocks, tightenings]
+                required: [service, version, config, time, mode, detecting, status, redis, tiers, blocks, tightenings, impaired, problems, warnings, pods, unlisted_pods, caller]
                 properties:
                   service: { type: string }
                   version: { type: string }
@@ -40,6 +40,27 @@ paths:
                     description: On all pods, in the last 15 minutes.
                   blocks: { type: integer }
                   tightenings: { type: integer }
+                  impaired: { type: boolean, description: Whether there are any problems. }
+                  problems: { type: array, items: { type: string }, description: "What weakens protection now, in words." }
+                  warnings: { type: array, items: { type: string }, description: What deserves a look and weakens nothing. }
+                  pods: { type: array, items: { $ref: "#/components/schemas/Pod" }, description: Empty while Redis is unreachable. }
+                  unlisted_pods: { type: integer, description: "Pods that use Redis without checking in, as those of release 53bbe0f do." }
+                  kafka:
+                    type: object
+                    description: Absent if the config has no Kafka. The lag is absent while it is not known.
+                    required: [events_topic, attacks_topic]
+                    properties:
+                      events_topic: { type: string }
+                      attacks_topic: { type: string }
+                      lag_records: { type: integer, description: The records that wait for all detectors together. }
+                      lag_seconds: { type: integer, description: How far behind the slowest detector is. }
+                  caller:
+                    type: object
+                    description: The token of this call.
+                    required: [name, role]
+                    properties:
+                      name: { type: string }
+                      role: { type: string, enum: [viewer, operator] }
         default: { $ref: "#/components/responses/Problem" }
 
   /api/v1/traffic:
@@ -297,7 +318,7 @@ paths:
 
 components:
   securitySchemes:
-    token: { type: http, scheme: bearer, description: The config's `detector.token`. }
+    token: { type: http, scheme: bearer, description: "The config's `detector.token`, or one of `detector.tokens`. A viewer's allows only GET." }
 
   responses:
     Problem:
@@ -312,7 +333,7 @@ components:
               status: { type: integer, enum: [400, 401, 403, 404, 405, 409, 413, 500, 503] }
               code:
                 type: string
-                enum: [invalid_request, unauthorized, api_closed, not_found, method_not_allowed, conflict, too_large, internal_error, store_unavailable]
+                enum: [invalid_request, unauthorized, forbidden, api_closed, starting, not_found, method_not_allowed, conflict, too_large, internal_error, store_unavailable]
               detail: { type: string, description: "The cause, then the mend." }
     Key:
       description: The key.
@@ -357,6 +378,20 @@ components:
     Country: { type: string, description: "The two-letter code of the address's country, if `clients.geo` has it." }
     Asn: { type: integer, description: "The number of the address's network, if `clients.geo` has it." }
     AsName: { type: string, description: Who runs that network. }
+    By: { type: string, description: The name of the token with which a manual action was taken. }
+    Pod:
+      type: object
+      required: [role, name, version, config, last_seen, silent_seconds, state, faults]
+      properties:
+        role: { type: string, enum: [sidecar, detector] }
+        name: { type: string, description: Its host's name and its port. }
+        version: { type: string }
+        config: { type: string, description: The digest of the config in use. }
+        last_seen: { $ref: "#/components/schemas/Time" }
+        silent_seconds: { type: integer, description: "Since `last_seen`, by Redis's clock." }
+        heartbeat_seconds: { type: integer, description: The age of its newest heartbeat that came back. Only a sidecar with Kafka has one. }
+        state: { type: string, enum: [ok, warning, impaired, silent] }
+        faults: { type: array, items: { type: string } }
     Recorded:
       type: boolean
       description: Whether the action is on the attack topic yet. It is in force either way.
@@ -380,6 +415,7 @@ components:
           description: On a passable block that is in force.
         many_passed: { type: boolean, description: "Five or more browsers passed it, so it may be wrong." }
         reason: { type: string, description: "The evidence in words, or an operator's note. It may quote a client." }
+        by: { $ref: "#/components/schemas/By" }
     Challenges:
       type: object
       required: [challenged, passed, failed]
@@ -396,7 +432,7 @@ components:
         notes: { type: array, items: { type: string } }
     Record:
       type: object
-      description: A record of the attack topic. A lift has only the required members.
+      description: A record of the attack topic. A lift has only the required members and `by`.
       required: [id, kind, time, action, target, reason]
       properties:
         id: { type: string }
@@ -411,6 +447,7 @@ components:
         passable: { type: boolean }
         enforced: { type: boolean, description: False for an attack that was only observed or was held back. }
         evidence: { type: object }
+        by: { $ref: "#/components/schemas/By" }
         country: { $ref: "#/components/schemas/Country" }
         asn: { $ref: "#/components/schemas/Asn" }
         as_name: { $ref: "#/components/schemas/AsName" }

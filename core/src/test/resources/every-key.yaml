@@ -22,6 +22,7 @@ responses:
 redis: { url: "redis://localhost", tls: { verify_hostname: true }, sentinel: { master: main } }
 kafka: { bootstrap: "localhost:9092" }
 detector:
+  tokens: [{ name: ann, token: a-named-token, role: viewer }]
   webhook: { url: "https://example.com/hook" }
   signatures: { secret: a.txt }
   scenarios:

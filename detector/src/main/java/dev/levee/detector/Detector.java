@@ -72,6 +72,7 @@ public final class Detector implements AutoCloseable {
   private final @Nullable KeyJournal journal;
   private final Endpoint address;
   private volatile Config config;
+  private volatile boolean started;
   private volatile boolean closed;
 
   private Detector(
@@ -92,6 +93,7 @@ public final class Detector implements AutoCloseable {
     // Bound before anything connects, so that a port in use disturbs no other instance.
     Router router = Router.router(vertx);
     Probes.mount(router, metrics, this::ready);
+    Api.refuseUntil(router, () -> started);
     address = listen(vertx, router, first.detector().listen());
 
     SharedStore store =
@@ -126,6 +128,7 @@ public final class Detector implements AutoCloseable {
             new DetectorHeartbeat(
                 vertx,
                 store.pods(),
+                registry,
                 address.port(),
                 () -> config.digest(),
                 this::heartbeatRequest));
@@ -149,11 +152,12 @@ public final class Detector implements AutoCloseable {
         registry);
     ConsoleFiles.mount(router);
     parts.start(() -> ConfigWatch.start(vertx, file, first, metrics, NEED_RESTART, this::reload));
+    started = true;
     LOG.atInfo()
         .addKeyValue("service", first.service())
         .addKeyValue("listen", address)
         .addKeyValue("mode", Keywords.normalize(first.detector().mode().name()))
-        .addKeyValue("api", first.detector().token() == null ? "closed" : "token")
+        .addKeyValue("api", first.detector().apiTokens().isEmpty() ? "closed" : "token")
         .addKeyValue("digest", first.digest())
         .log("listening");
   }
@@ -233,9 +237,12 @@ public final class Detector implements AutoCloseable {
     return "http://" + (everywhere ? new Endpoint("127.0.0.1", listen.port()) : listen);
   }
 
-  /** Whether it finds attacks and has read those of the past. This is what {@code /readyz} says. */
+  /**
+   * Whether it serves the API and, with Kafka, finds attacks and has read those of the past. This
+   * is what {@code /readyz} says.
+   */
   public boolean ready() {
-    return !closed && (pipeline == null ? config.kafka() == null : pipeline.ready());
+    return started && !closed && (pipeline == null || pipeline.ready());
   }
 
   /** What it is doing or waiting for, in a few words. */

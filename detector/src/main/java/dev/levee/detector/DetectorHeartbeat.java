@@ -2,9 +2,12 @@ package dev.levee.detector;
 
 import dev.levee.runtime.Commands;
 import dev.levee.runtime.Hostname;
+import dev.levee.runtime.PodFault;
 import dev.levee.store.pod.HeartbeatRequest;
 import dev.levee.store.pod.PodInfo;
 import dev.levee.store.pod.PodRegistry;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.MeterRegistry;
 import io.vertx.core.Vertx;
 import java.util.function.Supplier;
 
@@ -19,6 +22,7 @@ final class DetectorHeartbeat implements AutoCloseable {
   DetectorHeartbeat(
       Vertx vertx,
       PodRegistry pods,
+      MeterRegistry registry,
       int port,
       Supplier<String> digest,
       Supplier<HeartbeatRequest> request) {
@@ -29,8 +33,17 @@ final class DetectorHeartbeat implements AutoCloseable {
             TICK_MILLIS,
             unused ->
                 pods.checkIn(
-                    new PodInfo("detector", name, Commands.version(), digest.get(), null),
+                    new PodInfo("detector", name, Commands.version(), digest.get(), null)
+                        .with(PodFault.raised(registry), lag(registry)),
                     request.get()));
+  }
+
+  private static PodInfo.Lag lag(MeterRegistry registry) {
+    Gauge records = registry.find("levee.detector.lag.records").gauge();
+    Gauge seconds = registry.find("levee.detector.lag.seconds").gauge();
+    return records == null || seconds == null
+        ? PodInfo.Lag.NONE
+        : new PodInfo.Lag((long) records.value(), (long) (seconds.value() * 1000));
   }
 
   @Override

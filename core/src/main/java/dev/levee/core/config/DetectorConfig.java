@@ -11,6 +11,7 @@ import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -18,13 +19,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * The {@code detector} section.
  *
- * @param token what the API asks for; with none it is closed
+ * @param token an operator's token for the API
+ * @param tokens the named ones, which the API takes too
  * @param maxTallies how many clients one partition of the event topic keeps counts for
  * @param scenarios the defaults as tuned and the user's own, without those that are off
  */
 public record DetectorConfig(
     Endpoint listen,
     @Nullable String token,
+    List<ApiToken> tokens,
     Mode mode,
     AddressList neverBlock,
     @Nullable Webhook webhook,
@@ -118,6 +121,7 @@ public record DetectorConfig(
         node.section(
             "listen",
             "token",
+            "tokens",
             "mode",
             "never_block",
             "webhook",
@@ -127,9 +131,11 @@ public record DetectorConfig(
             "tightening",
             "scenarios",
             "signatures");
+    String token = section.optional("token", DetectorConfig::token);
     return new DetectorConfig(
         section.get("listen", n -> n.parse(Endpoint::parse), new Endpoint("127.0.0.1", 9181)),
-        section.optional("token", DetectorConfig::token),
+        token,
+        ApiToken.readAll(section.node("tokens"), token),
         section.get("mode", n -> n.choice(Mode.class), Mode.ENFORCE),
         AddressListReader.read(section.node("never_block")),
         section.optional("webhook", Webhook::read),
@@ -146,6 +152,7 @@ public record DetectorConfig(
     return new DetectorConfig(
         otherListen,
         otherToken,
+        tokens,
         mode,
         neverBlock,
         webhook,
@@ -155,6 +162,15 @@ public record DetectorConfig(
         tightening,
         scenarios,
         signatures);
+  }
+
+  /** Every token that the API takes. With none it is closed. */
+  public List<ApiToken> apiTokens() {
+    List<ApiToken> all = new ArrayList<>(tokens);
+    if (token != null && !token.isBlank()) {
+      all.add(new ApiToken(ApiToken.DEFAULT_NAME, token.strip(), ApiToken.Role.OPERATOR));
+    }
+    return all;
   }
 
   private static @Nullable String token(Node node) {

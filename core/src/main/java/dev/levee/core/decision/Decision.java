@@ -1,6 +1,7 @@
 package dev.levee.core.decision;
 
 import dev.levee.core.net.AddressRange;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A block or a tightening. Of two that differ only in their times and reasons, the one that ends
@@ -13,6 +14,8 @@ import dev.levee.core.net.AddressRange;
  * @param reason the evidence in plain words, or an operator's note
  * @param passable whether the holder of a pass goes through. Only an automatic block on an address
  *     or a range can be passable, and never a filter's
+ * @param by the name of the token with which a manual decision was made. Null for an automatic one,
+ *     and for one of release 53bbe0f
  */
 public record Decision(
     Action action,
@@ -22,7 +25,8 @@ public record Decision(
     long untilMillis,
     double factor,
     String reason,
-    boolean passable) {
+    boolean passable,
+    @Nullable String by) {
   public static final String MANUAL = "manual";
 
   /** The scenarios of blocks that a sidecar decides itself. */
@@ -50,7 +54,7 @@ public record Decision(
       long untilMillis,
       double factor,
       String reason) {
-    this(action, target, scenario, sinceMillis, untilMillis, factor, reason, true);
+    this(action, target, scenario, sinceMillis, untilMillis, factor, reason, true, null);
   }
 
   /** A block that is passable if its kind allows it. */
@@ -61,7 +65,14 @@ public record Decision(
 
   /** This block as holders of a pass earn it: no pass opens it. */
   public Decision unpassable() {
-    return new Decision(action, target, scenario, sinceMillis, untilMillis, factor, reason, false);
+    return new Decision(
+        action, target, scenario, sinceMillis, untilMillis, factor, reason, false, by);
+  }
+
+  /** This decision as the holder of a named token made it. */
+  public Decision madeBy(@Nullable String name) {
+    return new Decision(
+        action, target, scenario, sinceMillis, untilMillis, factor, reason, passable, name);
   }
 
   /** Whether this block would be passable, had holders of a pass not earned it. */

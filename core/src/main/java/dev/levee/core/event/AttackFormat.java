@@ -56,6 +56,9 @@ public final class AttackFormat {
       json.writeStringField("target", lift.target());
       json.writeStringField("reason", lift.reason());
     }
+    if (record.by() != null) {
+      json.writeStringField("by", record.by());
+    }
     if (record instanceof AttackRecord.Attack attack) {
       for (Map.Entry<String, Object> member : attack.place().members().entrySet()) {
         json.writeObjectField(member.getKey(), member.getValue());
@@ -107,7 +110,8 @@ public final class AttackFormat {
               data.flag("enforced"),
               evidence(data),
               Place.from(data.values()));
-      case MANUAL -> new AttackRecord.Manual(id, service, readDecision(data, timeMillis));
+      case MANUAL ->
+          new AttackRecord.Manual(id, service, readDecision(data, timeMillis).madeBy(by(data)));
       case LIFTED ->
           new AttackRecord.Lift(
               id,
@@ -115,7 +119,8 @@ public final class AttackFormat {
               data.choice("action", Decision.Action.class),
               data.name("target"),
               timeMillis,
-              reason(data));
+              reason(data),
+              by(data));
       default -> throw new IllegalArgumentException("type");
     };
   }
@@ -144,11 +149,16 @@ public final class AttackFormat {
         data.millis("until"),
         factor,
         reason(data),
-        !data.has("passable") || data.flag("passable"));
+        !data.has("passable") || data.flag("passable"),
+        null);
   }
 
   static boolean isIdentity(String target) {
     return target.startsWith("key:") || target.startsWith("user:");
+  }
+
+  private static @Nullable String by(JsonFields data) {
+    return data.has("by") ? data.name("by") : null;
   }
 
   private static String reason(JsonFields data) {

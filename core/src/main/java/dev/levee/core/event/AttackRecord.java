@@ -6,6 +6,7 @@ import dev.levee.core.decision.Decision;
 import dev.levee.core.geo.Place;
 import java.util.Map;
 import java.util.UUID;
+import org.jspecify.annotations.Nullable;
 
 /** One record of the attack topic. {@link AttackFormat} reads and writes them. */
 public sealed interface AttackRecord {
@@ -19,6 +20,9 @@ public sealed interface AttackRecord {
   String target();
 
   long timeMillis();
+
+  /** The name of the token with which an operator did this, or null. */
+  @Nullable String by();
 
   /** A record that carries a decision. */
   sealed interface Decided extends AttackRecord {
@@ -40,6 +44,11 @@ public sealed interface AttackRecord {
     @Override
     default long timeMillis() {
       return decision().sinceMillis();
+    }
+
+    @Override
+    default @Nullable String by() {
+      return decision().by();
     }
   }
 
@@ -109,11 +118,17 @@ public sealed interface AttackRecord {
       Decision.Action action,
       String target,
       long timeMillis,
-      String reason)
+      String reason,
+      @Nullable String by)
       implements AttackRecord {
     public static Lift of(
         String service, Decision.Action action, String target, long timeMillis, String reason) {
-      return new Lift(UUID.randomUUID().toString(), service, action, target, timeMillis, reason);
+      return new Lift(
+          UUID.randomUUID().toString(), service, action, target, timeMillis, reason, null);
+    }
+
+    public Lift madeBy(String name) {
+      return new Lift(id, service, action, target, timeMillis, reason, name);
     }
   }
 }

@@ -15,6 +15,7 @@ import io.vertx.core.json.JsonObject;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import io.vertx.ext.web.handler.BodyHandler;
+import io.vertx.ext.web.handler.PlatformHandler;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.concurrent.CompletionException;
@@ -58,11 +59,28 @@ public final class Api {
     this.router = router;
   }
 
+  /** Answers 503 to calls that arrive while the detector starts, rather than 404. */
+  public static void refuseUntil(Router router, BooleanSupplier started) {
+    router
+        .route("/api/*")
+        .handler(
+            (PlatformHandler)
+                context -> {
+                  if (started.getAsBoolean()) {
+                    context.next();
+                  } else {
+                    new ApiException(
+                            503, "starting", "the detector is starting; try again in a few seconds")
+                        .send(context);
+                  }
+                });
+  }
+
   public static void mount(Router router, Dependencies parts, MeterRegistry registry) {
     Api api = new Api(router);
     router
         .route("/api/*")
-        .handler(new BearerAuthHandler(() -> parts.config().get().detector().token(), registry))
+        .handler(new BearerAuthHandler(() -> parts.config().get().detector().apiTokens(), registry))
         .failureHandler(api::fail);
     router
         .route("/api/*")
@@ -73,7 +91,7 @@ public final class Api {
     UsageRoutes lookup = new UsageRoutes(parts);
     DecisionRoutes decisions = new DecisionRoutes(parts, lookup);
     KeyRoutes keys = new KeyRoutes(parts);
-    api.route(HttpMethod.GET, "/status", views::status);
+    api.route(HttpMethod.GET, "/status", new HealthRoute(parts)::status);
     api.route(HttpMethod.GET, "/traffic", views::traffic);
     api.route(HttpMethod.GET, "/attacks", views::attacks);
     api.route(HttpMethod.GET, "/clients", views::clients);

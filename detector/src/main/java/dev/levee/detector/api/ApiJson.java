@@ -12,6 +12,7 @@ import java.time.Instant;
 import java.util.Collection;
 import java.util.List;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** The JSON of what several routes give. */
 final class ApiJson {
@@ -73,6 +74,7 @@ final class ApiJson {
       json.put("action", word(lift.action()))
           .put("target", lift.target())
           .put("reason", lift.reason());
+      by(json, lift.by());
     }
     return record instanceof AttackRecord.Attack attack
         ? json.put("evidence", new JsonObject(attack.evidence()))
@@ -129,6 +131,10 @@ final class ApiJson {
     } else {
       json.put("passable", decision.passable());
     }
-    return json.put("reason", decision.reason());
+    return by(json.put("reason", decision.reason()), decision.by());
+  }
+
+  private static JsonObject by(JsonObject json, @Nullable String name) {
+    return name == null ? json : json.put("by", name);
   }
 }

@@ -2,6 +2,7 @@ package dev.levee.detector.api;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.levee.core.config.ApiToken;
 import dev.levee.core.yaml.Diagnostic;
 import dev.levee.core.yaml.Document;
 import dev.levee.core.yaml.Node;
@@ -29,6 +30,11 @@ final class ApiRequest {
 
   ApiRequest(RoutingContext context) {
     this.asked = context;
+  }
+
+  /** The token that the call came with. */
+  ApiToken caller() {
+    return BearerAuthHandler.caller(asked);
   }
 
   /** The {@code :name} in the path. */

@@ -93,7 +93,13 @@ final class DecisionRoutes {
             name ->
                 parts
                     .interventions()
-                    .make(wanted.action, name, wanted.forMillis, wanted.factor, wanted.reason))
+                    .make(
+                        wanted.action,
+                        name,
+                        wanted.forMillis,
+                        wanted.factor,
+                        wanted.reason,
+                        call.caller().name()))
         .map(
             made -> {
               if (made.changed()) {
@@ -124,7 +130,7 @@ final class DecisionRoutes {
             target ->
                 parts
                     .interventions()
-                    .lift(lift.action, target, lift.reason)
+                    .lift(lift.action, target, lift.reason, call.caller().name())
                     .map(
                         lifted -> {
                           long nowMillis = parts.clock().millis();

@@ -1,16 +1,11 @@
 package dev.levee.detector.api;
 
-import dev.levee.core.config.Config;
-import dev.levee.core.decision.Decision;
-import dev.levee.core.decision.DecisionTable;
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.units.Units;
 import dev.levee.core.yaml.Node;
 import dev.levee.detector.enforce.History;
-import dev.levee.runtime.Commands;
 import dev.levee.store.TrafficCounts;
 import io.vertx.core.Future;
-import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import java.util.List;
 
@@ -22,25 +17,6 @@ final class StatusRoutes {
 
   StatusRoutes(Api.Dependencies parts) {
     this.parts = parts;
-  }
-
-  Future<JsonObject> status(ApiRequest call) {
-    Config config = parts.config().get();
-    DecisionTable decisions = parts.store().decisions().table();
-    return Future.succeededFuture(
-        new JsonObject()
-            .put("service", config.service())
-            .put("version", Commands.version())
-            .put("config", config.digest())
-            .put("time", ApiJson.time(parts.clock().millis()))
-            .put("mode", ApiJson.word(config.detector().mode()))
-            .put("detecting", config.kafka() != null && parts.ready().getAsBoolean())
-            .put("status", parts.status().get())
-            .put("redis", !parts.store().degraded())
-            .put("tiers", new JsonArray(config.rules().tierNames()))
-            .put("challenges", ApiJson.challenges(parts.refusals().challenges().lately()))
-            .put("blocks", decisions.count(Decision.Action.BLOCK))
-            .put("tightenings", decisions.count(Decision.Action.TIGHTEN)));
   }
 
   Future<JsonObject> traffic(ApiRequest call) {

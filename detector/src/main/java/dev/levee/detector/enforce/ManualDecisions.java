@@ -70,7 +70,12 @@ public final class ManualDecisions {
   }
 
   public Future<Made> make(
-      Decision.Action action, String target, long forMillis, double factor, String reason) {
+      Decision.Action action,
+      String target,
+      long forMillis,
+      double factor,
+      String reason,
+      String by) {
     return shared
         .refresh()
         .compose(
@@ -79,13 +84,14 @@ public final class ManualDecisions {
               long sinceMillis = Math.max(clock.millis(), enforcer.liftedAt(action, target) + 1);
               Decision decision =
                   new Decision(
-                      action,
-                      target,
-                      Decision.MANUAL,
-                      sinceMillis,
-                      sinceMillis + forMillis,
-                      factor,
-                      reason);
+                          action,
+                          target,
+                          Decision.MANUAL,
+                          sinceMillis,
+                          sinceMillis + forMillis,
+                          factor,
+                          reason)
+                      .madeBy(by);
               for (Decision other : shared.table().list(action, target)) {
                 if (other.manual()
                     && other.factor() == factor
@@ -104,7 +110,7 @@ public final class ManualDecisions {
   /**
    * Is carried out even if nothing is in force here: a sidecar may hold a block that Redis lost.
    */
-  public Future<Lifted> lift(Decision.Action action, String target, String reason) {
+  public Future<Lifted> lift(Decision.Action action, String target, String reason, String by) {
     return shared
         .refresh()
         .compose(
@@ -115,7 +121,7 @@ public final class ManualDecisions {
                       .reduce(clock.millis(), Math::max);
               Future<List<Decision>> write = shared.lift(action, target, atMillis);
               return carryOut(
-                      AttackRecord.Lift.of(service, action, target, atMillis, reason),
+                      AttackRecord.Lift.of(service, action, target, atMillis, reason).madeBy(by),
                       "lift",
                       write)
                   .map(recorded -> new Lifted(write.result(), recorded));

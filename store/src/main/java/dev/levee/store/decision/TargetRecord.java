@@ -53,7 +53,8 @@ record TargetRecord(
               Long.parseLong(one.getString("ends")),
               Double.parseDouble(one.getString("factor")),
               one.getString("reason"),
-              !name.endsWith(UNPASSABLE)));
+              !name.endsWith(UNPASSABLE),
+              one.getString("by")));
     }
     String lifted = record.getString("lifted");
     return new TargetRecord(
@@ -70,18 +71,23 @@ record TargetRecord(
   String json() {
     JsonObject all = new JsonObject();
     for (Decision decision : decisions) {
-      all.put(
-          decision.scenario()
-              + " "
-              + decision.factor()
-              + (decision.earnedWithPass() ? UNPASSABLE : ""),
+      JsonObject one =
           new JsonObject()
               .put("scenario", decision.scenario())
               .put("since", Long.toString(decision.sinceMillis()))
               .put("ends", Long.toString(decision.untilMillis()))
               .put("factor", Double.toString(decision.factor()))
               // Lua refuses JSON with half a surrogate pair; the round trip replaces it.
-              .put("reason", new String(decision.reason().getBytes(UTF_8), UTF_8)));
+              .put("reason", new String(decision.reason().getBytes(UTF_8), UTF_8));
+      if (decision.by() != null) {
+        one.put("by", decision.by());
+      }
+      all.put(
+          decision.scenario()
+              + " "
+              + decision.factor()
+              + (decision.earnedWithPass() ? UNPASSABLE : ""),
+          one);
     }
     JsonObject record = new JsonObject().put("decisions", all);
     liftedMillis.ifPresent(at -> record.put("lifted", Long.toString(at)));

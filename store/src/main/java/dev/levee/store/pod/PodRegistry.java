@@ -11,6 +11,7 @@ import java.security.SecureRandom;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /** The service's sidecars and detectors, this process among them. For any thread. */
@@ -39,6 +40,9 @@ public final class PodRegistry {
   private final LuaScript echoScript;
   private final LuaScript listScript;
   private final LuaScript leaveScript;
+  private final LuaScript connectedScript;
+  private final String channel;
+  private volatile boolean mayCount = true;
 
   // Only on the store's loop.
   private @Nullable HeartbeatRequest lastRequest;
@@ -51,6 +55,8 @@ public final class PodRegistry {
     echoScript = context.script("pod/keys", "pod/echo");
     listScript = context.script("pod/keys", "pod/list");
     leaveScript = context.script("pod/keys", "pod/leave");
+    connectedScript = context.script("pod/connected");
+    channel = context.layout().channel();
   }
 
   /** This process's id, which is random. */
@@ -107,6 +113,22 @@ public final class PodRegistry {
                   Comparator.comparing((Entry entry) -> entry.pod.role())
                       .thenComparing(entry -> entry.pod.name()));
               return entries;
+            });
+  }
+
+  /**
+   * How many processes of any release are connected, listed or not. Empty if Redis's ACL forbids
+   * the question, which is then not asked again.
+   */
+  public Future<OptionalInt> connected() {
+    if (!mayCount) {
+      return Future.succeededFuture(OptionalInt.empty());
+    }
+    return call(connectedScript, List.of(channel))
+        .map(
+            reply -> {
+              mayCount = reply.toInteger() >= 0;
+              return mayCount ? OptionalInt.of(reply.toInteger()) : OptionalInt.empty();
             });
   }
 
