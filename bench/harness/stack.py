@@ -153,7 +153,7 @@ class Stack:
 
     def serve(self, handler):
         """Runs an HTTP handler in this process, and gives its port."""
-        server = ThreadedServer(("127.0.0.1", self.port()), handler)
+        server = ThreadedServer(("127.0.0.1", 0), handler)
         threading.Thread(target=server.serve_forever, daemon=True).start()
         return server.server_port
 

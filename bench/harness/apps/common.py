@@ -12,7 +12,7 @@ from ..stack import WORDS
 from .site import Story
 
 MOST_GUESSES = 100
-GUESSING_SECONDS = 150
+GUESSING_SECONDS = 210  # Time for 40 guesses under the default limit of 10 a minute.
 STALE_TRIES = 20  # More than the failures that block a guesser.
 BROWSER = {
     "User-Agent": "Mozilla/5.0 (Windows NT 10.0; Win64; x64; rv:140.0) Gecko/20100101 Firefox/140.0",
@@ -23,6 +23,12 @@ BROWSER = {
 }
 PROBES = """/.env /.git/config /wp-config.php /phpmyadmin/ /backup.sql /.aws/credentials /actuator/env /install.php
 /.env.production /config.php.bak /server-status /.svn/entries /phpinfo.php /adminer.php /.ssh/id_rsa /dump.sql""".split()
+# Names of packages that a scanner's word list has too.
+WORDY_PACKAGES = "config debug test admin backup console server setup install database mysql redis upload shell dump api".split()
+
+
+def hostile(*plays):
+    return [Story(play, hostile=True) for play in plays]
 
 
 def expect(condition, what):
@@ -48,12 +54,12 @@ class Form:
             self.cookies.load(cookie)
         return answer
 
-    def submit(self, **fields):
+    def submit(self, *pairs, **fields):
         page = self.send()
         if page.status != 200:
             return page
         hidden = dict(re.findall(r'<input type="hidden" name="([^"]+)" value="([^"]*)"', page.body))
-        return self.send("POST", urllib.parse.urlencode({**hidden, **fields}))
+        return self.send("POST", urllib.parse.urlencode([*hidden.items(), *pairs, *fields.items()]))
 
 
 def patiently(attempt):
@@ -114,4 +120,4 @@ def disguised_prober(visitor):
         time.sleep(0.3)
 
 
-SCANNERS = [Story(scanner, hostile=True), Story(disguised_prober, hostile=True)]
+SCANNERS = hostile(scanner, disguised_prober)

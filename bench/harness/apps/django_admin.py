@@ -1,6 +1,6 @@
 """Django's admin, as `startproject` makes it, with Chromium."""
 
-from .common import SCANNERS, STALE_TRIES, Form, expect, guess, patiently
+from .common import SCANNERS, STALE_TRIES, Form, expect, guess, hostile, patiently
 from .programs import program
 from .site import OLD_PASSWORD, PASSWORD, Story
 
@@ -56,9 +56,31 @@ def form_guesser(visitor):
     guess(lambda password: form.submit(username="ann", password=password))
 
 
+def sprayer(visitor):
+    """A guesser tries one password on many accounts"""
+    form = Form(visitor, LOGIN)
+    guess(lambda name: form.submit(username=name, password="Winter2026"))
+
+
+def decoy_guesser(visitor):
+    """A guesser puts a fixed password before each guess; Django reads the last"""
+    form = Form(visitor, LOGIN)
+    guess(lambda password: form.submit(("password", "always-the-same"), username="ann", password=password))
+
+
+def padded_guesser(visitor):
+    """A guesser puts 100 KB of padding before the password"""
+    form = Form(visitor, LOGIN)
+    guess(lambda password: form.submit(padding="x" * 100_000, username="ann", password=password))
+
+
 class DjangoAdmin:
     name = "django"
-    stories = [*map(Story, (editor, expired_tab, office, stale_script)), Story(form_guesser, hostile=True), *SCANNERS]
+    stories = [
+        *map(Story, (editor, expired_tab, office, stale_script)),
+        *hostile(form_guesser, sprayer, decoy_guesser, padded_guesser),
+        *SCANNERS,
+    ]
 
     def __init__(self, stack):
         self.port = stack.port()

@@ -3,13 +3,14 @@
 import base64
 import hashlib
 import io
+import itertools
 import os
 import shutil
 import zipfile
 
 from ..lab import BenchError
 from ..stack import call
-from .common import SCANNERS, STALE_TRIES, Form, basic, expect, forum_reader, guess, page_server
+from .common import SCANNERS, STALE_TRIES, WORDY_PACKAGES, Form, basic, expect, forum_reader, guess, hostile, page_server, patiently
 from .programs import program
 from .site import OLD_PASSWORD, PASSWORD, Story
 
@@ -103,16 +104,63 @@ def stale_git(visitor):
     expect("refs/heads/main" in visitor.run("git", "ls-remote", remote(visitor, "guarded")), "a colleague to get in")
 
 
-def pip_user(visitor):
-    """pip installs 13 packages, with Gitea as an extra index that has one"""
+def pip_install(visitor, elsewhere, *wanted):
     pages = {}
-    for name in DEPENDENCIES:
+    for name in elsewhere:
         file, content = wheel(name)
         pages |= {f"/simple/{name}/": f'<a href="/{file}">{file}</a>'.encode(), f"/{file}": content}
     indexes = ["--index-url", page_server(visitor.stack, pages) + "/simple/"]
     indexes += ["--extra-index-url", visitor.url + "/api/packages/ann/pypi/simple/"]
-    visitor.run("pip", "--isolated", "install", "--disable-pip-version-check", "--target", "site", *indexes, "inhouse")
-    expect(sum(each["status"] == 404 for each in visitor.exchanges()) >= len(DEPENDENCIES), "a 404 for each dependency")
+    visitor.run("pip", "--isolated", "install", "--disable-pip-version-check", "--target", "site", *indexes, *wanted)
+    expect(sum(each["status"] == 404 for each in visitor.exchanges()) >= len(elsewhere), "a 404 for each package")
+
+
+def pip_user(visitor):
+    """pip installs 13 packages, with Gitea as an extra index that has one"""
+    pip_install(visitor, DEPENDENCIES, "inhouse")
+
+
+def pip_with_no_hit(visitor):
+    """pip installs 60 packages, with Gitea as an extra index that has none"""
+    names = [*DEPENDENCIES, *WORDY_PACKAGES, *(f"library{number}" for number in range(32))]
+    pip_install(visitor, names, *names)
+
+
+def deploy_script(visitor):
+    """curl fetches a public repository's .env.example and .npmrc for 30 builds"""
+    for _ in range(30):
+        for name in DOT_FILES[:2]:
+            visitor.run("curl", "--silent", "--show-error", "--fail", f"{visitor.url}/ann/public/raw/branch/main/{name}")
+
+
+def dependency_bot(visitor):
+    """A signed-in bot asks the API for settings files in 30 repositories"""
+    for repository in ("public", "private", *(f"project{number}" for number in range(28))):
+        for name in (".npmrc", ".env", "renovate.json", "composer.json"):
+            answer = visitor.call(f"/api/v1/repos/ann/{repository}/contents/{name}", headers=basic("ann", PASSWORD))
+            expect(answer.status in (200, 404), "Gitea to answer")
+
+
+def guesser_with_an_account(visitor):
+    """A guesser signs in to an account of its own after every fourth guess"""
+    guesses = itertools.count()
+
+    def attempt(password):
+        if next(guesses) % 4 == 0:
+            patiently(lambda: Form(visitor, "/user/login").submit(user_name="mallory", password=PASSWORD))
+        return Form(visitor, "/user/login").submit(user_name="ann", password=password)
+
+    guess(attempt)
+
+
+def api_guesser_with_an_account(visitor):
+    """A guesser on the API calls it as itself between guesses"""
+
+    def attempt(password):
+        visitor.call("/api/v1/user", headers=basic("mallory", PASSWORD))
+        return visitor.call("/api/v1/user", headers=basic("ann", password))
+
+    guess(attempt)
 
 
 def form_guesser(visitor):
@@ -131,9 +179,9 @@ class Gitea:
     name = "gitea"
     tier = "  - { name: guarded, match: /ann/guarded.git/**, login: true }\n"
     stories = [
-        *map(Story, (reader, member, git_user, git_on_login_tier, curl_on_login_tier, stale_git, pip_user, forum_reader)),
-        Story(form_guesser, hostile=True),
-        Story(git_guesser, hostile=True),
+        *map(Story, (reader, member, git_user, git_on_login_tier, curl_on_login_tier, stale_git, forum_reader)),
+        *map(Story, (pip_user, pip_with_no_hit, deploy_script, dependency_bot)),
+        *hostile(form_guesser, git_guesser, guesser_with_an_account, api_guesser_with_an_account),
         *SCANNERS,
     ]
 
@@ -152,8 +200,9 @@ class Gitea:
         gitea += ["--config", home / "app.ini"]
         variables = {"HOME": str(home), "PATH": os.defpath, "GITEA_WORK_DIR": str(home)}
         stack.start("gitea", *gitea, "web", **variables).await_port(self.port)
-        account = ["--username", "ann", "--password", PASSWORD, "--email", "ann@example.com", "--must-change-password=false"]
-        stack.run(*gitea, "admin", "user", "create", *account, **variables)
+        for name in ("ann", "mallory"):
+            account = ["--username", name, "--password", PASSWORD, "--email", name + "@example.com"]
+            stack.run(*gitea, "admin", "user", "create", *account, "--must-change-password=false", **variables)
         self.fill()
 
     def post(self, path, body, headers=None):

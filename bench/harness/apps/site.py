@@ -81,11 +81,11 @@ class Visitor:
 
 
 class Site:
-    def __init__(self, stack, build, app):
+    def __init__(self, stack, build, app, stories):
         self.app = app
         self.up = Up(stack, build, f"{app.name}-levee", app.port, "--data", f"{app.name}-levee")
         self.trust_the_hop(stack.folder / f"{app.name}-levee/levee.yaml")
-        self.visitors = [Visitor(stack, app, story) for story in app.stories]
+        self.visitors = [Visitor(stack, app, story) for story in stories]
         servers = "".join(SERVER.format(levee=self.up.port, **vars(visitor)) for visitor in self.visitors)
         config = stack.folder / f"{app.name}-hop.conf"
         config.write_text(NGINX.format(name=f"{app.name}-hop", servers=servers))

@@ -4,7 +4,7 @@ import json
 
 from ..lab import BenchError
 from ..stack import call
-from .common import SCANNERS, STALE_TRIES, basic, expect, guess, patiently
+from .common import SCANNERS, STALE_TRIES, WORDY_PACKAGES, basic, expect, guess, hostile, patiently
 from .programs import node_modules, program
 from .site import OLD_PASSWORD, PASSWORD, Story
 
@@ -34,8 +34,8 @@ def write_package(folder, name, **more):
     (folder / "package.json").write_text(json.dumps({"name": name, "version": "1.0.0", **more}))
 
 
-def install(visitor, token, package):
-    optional = dict.fromkeys(ABSENT, "*")
+def install(visitor, token, package, absent=ABSENT):
+    optional = dict.fromkeys(absent, "*")
     write_package(visitor.home, "project", dependencies={package: "*"}, optionalDependencies=optional)
     npm(visitor, token, "install")
     expect((visitor.home / "node_modules" / package).exists(), f"{package} to be installed")
@@ -51,6 +51,11 @@ def publisher(visitor):
 def anonymous_build(visitor):
     """npm installs with no token; 12 optional packages are missing"""
     install(visitor, None, "widget")
+
+
+def large_build(visitor):
+    """npm installs with no token; 60 are missing, some with names like admin"""
+    install(visitor, None, "widget", [*ABSENT, *WORDY_PACKAGES, *(f"library{number}" for number in range(32))])
 
 
 def stale_token(visitor):
@@ -86,12 +91,16 @@ def npm_guesser(visitor):
     guess(lambda password: visitor.call(NPM_LOGIN, "PUT", basic("ann", password), {"name": "ann", "password": password}))
 
 
+def npm_body_guesser(visitor):
+    """A guesser on that call, with the password in its body only"""
+    guess(lambda password: visitor.call(NPM_LOGIN, "PUT", body={"name": "ann", "password": password}))
+
+
 class Verdaccio:
     name = "verdaccio"
     stories = [
-        *map(Story, (publisher, anonymous_build, stale_token, stale_script, web_user)),
-        Story(web_guesser, hostile=True),
-        Story(npm_guesser, hostile=True),
+        *map(Story, (publisher, anonymous_build, large_build, stale_token, stale_script, web_user)),
+        *hostile(web_guesser, npm_guesser, npm_body_guesser),
         *SCANNERS,
     ]
 

@@ -1,6 +1,6 @@
 """rclone's WebDAV server, with rclone and Chromium."""
 
-from .common import SCANNERS, STALE_TRIES, basic, expect, guess
+from .common import SCANNERS, STALE_TRIES, basic, expect, guess, hostile
 from .programs import program
 from .site import OLD_PASSWORD, PASSWORD, Story
 
@@ -38,6 +38,26 @@ def mac_files(visitor):
     visitor.run("rclone", "copy", "new", "dav:uploads", "--no-traverse", "--retries", 1)
 
 
+def project_backup(visitor):
+    """rclone uploads a git checkout to the top folder, and fetches it again"""
+    connect(visitor, PASSWORD)
+    project = visitor.home / "project"
+    write(project, {".env": "A=1\n", "index.php": "x", **{f"src/file{number}.php": f"{number}" for number in range(30)}})
+    git = ("git", "-C", project, "-c", "user.name=Ann", "-c", "user.email=ann@example.com")
+    for words in (["init"], ["add", "."], ["commit", "-m", "Start"]):
+        visitor.run(*git, *words)
+    visitor.run("rclone", "copy", project, "dav:", "--no-traverse", "--retries", 1, "--tpslimit", 8)
+    visitor.run("rclone", "copy", "dav:.git", "copy", "--retries", 1, "--tpslimit", 8)
+    expect((visitor.home / "copy/config").exists(), "the files to come back")
+
+
+def bulk_download(visitor):
+    """rclone fetches 750 files, and retries those that are limited"""
+    connect(visitor, PASSWORD)
+    visitor.run("rclone", "copy", "dav:photos", "copy", "--transfers", 16, "--low-level-retries", 100)
+    expect(len(list((visitor.home / "copy").iterdir())) > THUMBNAILS, "every file to arrive")
+
+
 def stale_device(visitor):
     """rclone repeats an old password"""
     connect(visitor, OLD_PASSWORD)
@@ -60,7 +80,11 @@ def basic_guesser(visitor):
 
 class WebDav:
     name = "webdav"
-    stories = [*map(Story, (dot_file_sync, mac_files, stale_device, gallery)), Story(basic_guesser, hostile=True), *SCANNERS]
+    stories = [
+        *map(Story, (dot_file_sync, mac_files, project_backup, bulk_download, stale_device, gallery)),
+        *hostile(basic_guesser),
+        *SCANNERS,
+    ]
 
     def __init__(self, stack):
         self.port = stack.port()
