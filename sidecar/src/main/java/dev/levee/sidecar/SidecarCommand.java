@@ -75,6 +75,7 @@ public final class SidecarCommand implements Runnable {
   @Nullable String kafka;
 
   public static void main(String[] arguments) {
+    SidecarJsonFactory.usePlainCodec();
     Commands.exit(Commands.of(new SidecarCommand()).setCommandName("levee sidecar"), arguments);
   }
 

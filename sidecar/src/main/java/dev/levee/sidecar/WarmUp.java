@@ -25,6 +25,7 @@ final class WarmUp {
   private WarmUp() {}
 
   public static void main(String[] arguments) throws IOException {
+    SidecarJsonFactory.usePlainCodec();
     InetAddress loopback = InetAddress.getByAddress(new byte[] {127, 0, 0, 1});
     Path file = Files.createTempFile("levee-rehearsal", ".yaml");
     // A Redis that never answers still has its client loaded. Kafka's client is left out: a start

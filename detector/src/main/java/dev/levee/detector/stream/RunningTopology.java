@@ -25,8 +25,6 @@ import org.jspecify.annotations.Nullable;
 
 /** One run of the topology, from its start until it fails, stalls or is stopped. */
 final class RunningTopology {
-  private static final Duration CLOSE_TIMEOUT = Duration.ofSeconds(10);
-
   private final KafkaStreams streams;
   private final String group;
   private final String attacksTopic;
@@ -93,11 +91,11 @@ final class RunningTopology {
     stalls = new StallDetector(monotonicMillis());
   }
 
-  /** Commits, and hands the partitions to the other instances at once. Blocks for up to 10 s. */
-  void stop() {
+  /** Commits, and hands the partitions to the other instances at once. */
+  void stop(Duration patience) {
     streams.close(
         CloseOptions.groupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP)
-            .withTimeout(CLOSE_TIMEOUT));
+            .withTimeout(patience));
   }
 
   private Map<TopicPartition, StallDetector.Offsets> offsets(Admin admin)

@@ -28,6 +28,7 @@ import org.slf4j.LoggerFactory;
  */
 public final class ScenarioStream implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(ScenarioStream.class);
+  private static final Duration STOP_PATIENCE = Duration.ofSeconds(10);
   private static final long CHECK_MILLIS = 2000;
   private static final long AUDIT_NANOS = TimeUnit.SECONDS.toNanos(30);
 
@@ -230,7 +231,10 @@ public final class ScenarioStream implements AutoCloseable {
       LOG.warn("Restarting the scenarios: {}", reason);
       metrics.restarted(kind);
       trouble = "restarting the scenarios: " + reason;
-      current.stop();
+      // A commit to lost topics cannot succeed, and they should be made again before a broker does
+      // it.
+      current.stop(
+          kind == StreamMetrics.Restart.TOPICS_LOST ? Duration.ofSeconds(1) : STOP_PATIENCE);
       run = null;
       auditDueNanos = System.nanoTime();
     }
@@ -256,7 +260,7 @@ public final class ScenarioStream implements AutoCloseable {
     heartbeats = HeartbeatRequest.NONE;
     keeper.interrupt();
     if (last != null) {
-      last.stop();
+      last.stop(STOP_PATIENCE);
     }
   }
 }
