@@ -61,6 +61,9 @@ public final class RulesReader {
     for (Section section : sections) {
       Tier tier = tier(section, catalog, serviceWide);
       review.add(tier, section);
+      if (section.has("priority") && !root.has("overload")) {
+        section.node("priority").warn("this has no effect by itself; add 'overload: true'");
+      }
       tiers.add(tier);
     }
     List<String> limitNames =
