@@ -116,7 +116,7 @@ paths:
                 properties:
                   decisions: { type: array, items: { $ref: "#/components/schemas/Decision" } }
                   total: { type: integer, description: "How many there are, before the limit." }
-                  stale: { type: boolean, description: "Redis is away, and these are the last that were known." }
+                  stale: { type: boolean, description: "Redis is unreachable, and these are the last that were known." }
         default: { $ref: "#/components/responses/Problem" }
     post:
       operationId: addDecision
@@ -334,7 +334,7 @@ components:
               code:
                 type: string
                 enum: [invalid_request, unauthorized, forbidden, api_closed, starting, not_found, method_not_allowed, conflict, too_large, internal_error, store_unavailable]
-              detail: { type: string, description: "The cause, then the mend." }
+              detail: { type: string, description: "The cause, then the fix." }
     Key:
       description: The key.
       content: { application/json: { schema: { $ref: "#/components/schemas/Key" } } }

@@ -110,7 +110,7 @@ tests:
               summary: "Traffic to shop shows a mistake in its config: login_never_fails"
               runbook: docs/runbook.md#leveesetupneedsfixing
 
-  - name: A Redis that is away, or comes and goes, fires; one blip does not
+  - name: A Redis that is unreachable, or comes and goes, fires; one blip does not
     interval: 1m
     input_series:
       - { series: 'levee_store_degraded{service="shop", instance="a"}', values: 0x4 1x5 }
@@ -123,7 +123,7 @@ tests:
         exp_alerts:
           - exp_labels: { severity: critical, service: shop }
             exp_annotations:
-              summary: Redis is away for 2 of the instances of shop
+              summary: Redis is unreachable for 2 of the instances of shop
               runbook: docs/runbook.md#leveeredisdegraded
 
   - name: Five minutes without Kafka fire; a broker's restart does not
@@ -138,7 +138,7 @@ tests:
         exp_alerts:
           - exp_labels: { severity: warning, service: shop }
             exp_annotations:
-              summary: Kafka is away for 1 of the sidecars of shop
+              summary: Kafka is unreachable for 1 of the sidecars of shop
               runbook: docs/runbook.md#leveekafkadegraded
 
   - name: A steady loss fires; one burst does not
@@ -204,7 +204,7 @@ tests:
               summary: The detector of blog is behind, so blocks come late
               runbook: docs/runbook.md#leveedetectorlagging
 
-  - name: A refused file fires until it is mended; one mended at once does not
+  - name: A refused file fires until it is fixed; one fixed at once does not
     interval: 1m
     input_series:
       - { series: 'levee_config_stale{service="shop"}', values: 0 1x8 0x2 }

@@ -82,7 +82,7 @@ groups:
         for: 2m
         labels: { severity: critical }
         annotations:
-          summary: "Redis is away for {{ $value }} of the instances of {{ $labels.service }}"
+          summary: "Redis is unreachable for {{ $value }} of the instances of {{ $labels.service }}"
           runbook: docs/runbook.md#leveeredisdegraded
 
       - alert: LeveeRedisLostData
@@ -142,7 +142,7 @@ groups:
         for: 5m
         labels: { severity: warning }
         annotations:
-          summary: "Kafka is away for {{ $value }} of the sidecars of {{ $labels.service }}"
+          summary: "Kafka is unreachable for {{ $value }} of the sidecars of {{ $labels.service }}"
           runbook: docs/runbook.md#leveekafkadegraded
 
       - alert: LeveeEventsDropped

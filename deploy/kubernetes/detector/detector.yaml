@@ -61,7 +61,7 @@ metadata:
   name: levee-detector
 spec:
   selector: { levee-role: detector }
-  # A detector is not ready while Kafka is away, and lifting a block must still work then.
+  # A detector is not ready while Kafka is unreachable, and lifting a block must still work then.
   publishNotReadyAddresses: true
   ports:
     - { name: http, port: 9181, targetPort: 9181 }

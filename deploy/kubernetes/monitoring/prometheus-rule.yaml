@@ -86,7 +86,7 @@ spec:
           for: 2m
           labels: { severity: critical }
           annotations:
-            summary: "Redis is away for {{ $value }} of the instances of {{ $labels.service }}"
+            summary: "Redis is unreachable for {{ $value }} of the instances of {{ $labels.service }}"
             runbook: docs/runbook.md#leveeredisdegraded
 
         - alert: LeveeRedisLostData
@@ -146,7 +146,7 @@ spec:
           for: 5m
           labels: { severity: warning }
           annotations:
-            summary: "Kafka is away for {{ $value }} of the sidecars of {{ $labels.service }}"
+            summary: "Kafka is unreachable for {{ $value }} of the sidecars of {{ $labels.service }}"
             runbook: docs/runbook.md#leveekafkadegraded
 
         - alert: LeveeEventsDropped

@@ -35,7 +35,7 @@ final class DecisionMetrics implements StoreObserver {
             .description("Calls and connections to Redis that failed")
             .register(registry);
     Gauge.builder("levee.store.degraded", () -> degraded ? 1 : 0)
-        .description("1 while Redis is away")
+        .description("1 while Redis is unreachable")
         .register(registry);
   }
 

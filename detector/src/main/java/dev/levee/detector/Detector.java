@@ -132,7 +132,7 @@ public final class Detector implements AutoCloseable {
                 address.port(),
                 () -> config.digest(),
                 this::heartbeatRequest));
-    ManualDecisions interventions =
+    ManualDecisions manual =
         new ManualDecisions(
             first.service(), store.decisions(), enforcer, this::record, registry, clock);
     Api.mount(
@@ -143,7 +143,7 @@ public final class Detector implements AutoCloseable {
             usage,
             secret.hash(),
             this::recordKeys,
-            interventions,
+            manual,
             enforcer.history(),
             refusals,
             this::ready,

@@ -118,7 +118,7 @@ class DetectorTest {
       assertThat(Rig.call(detector, "GET", "/decisions", "").getBoolean("stale")).isTrue();
       var refused = Rig.send(detector, "POST", "/decisions", "{\"target\": \"203.0.113.7\"}");
       assertThat(refused.statusCode()).isEqualTo(503);
-      assertThat(refused.body()).contains("Redis is away");
+      assertThat(refused.body()).contains("Redis is unreachable");
       assertThat(probe.metric("levee_manual_unrecorded")).isZero();
     }
   }

@@ -42,7 +42,7 @@ public final class AddressFeeds implements AutoCloseable {
 
   /**
    * Fills these lists from now on, in place of any others. What a source gave before is handed on
-   * at once, so a reload while it is away forgets nothing.
+   * at once, so a reload while it is unreachable forgets nothing.
    *
    * @return succeeds when each new source has been tried, or has had two seconds
    */

@@ -6,7 +6,7 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.NoSuchFileException;
 import org.jspecify.annotations.Nullable;
 
-/** Ends a command with one line for the user, which gives the cause and then the mend. */
+/** Ends a command with one line for the user, which gives the cause and then the fix. */
 public final class Failure extends RuntimeException {
   private static final long serialVersionUID = 1;
 

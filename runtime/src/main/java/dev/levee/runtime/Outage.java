@@ -3,8 +3,8 @@ package dev.levee.runtime;
 import org.slf4j.Logger;
 
 /**
- * Whether something that Levee depends on is away: one log line when that starts, and one when it
- * ends.
+ * Whether something that Levee depends on is unreachable: one log line when that starts, and one
+ * when it ends.
  */
 public final class Outage {
   private final Logger log;
@@ -24,7 +24,7 @@ public final class Outage {
 
   public synchronized void begin(String reason) {
     if (!underWay) {
-      log.warn("{} is away: {}; {}", what, reason, meanwhile);
+      log.warn("{} is unreachable: {}; {}", what, reason, meanwhile);
       underWay = true;
     }
   }

@@ -24,10 +24,10 @@ public final class ShutdownStack implements AutoCloseable {
    * @param status what the process exits with after such a signal
    */
   public static ShutdownStack untilSignal(int status) {
-    ShutdownStack lifetime = new ShutdownStack();
+    ShutdownStack shutdown = new ShutdownStack();
     Runtime.getRuntime()
-        .addShutdownHook(new Thread(() -> lifetime.onShutdown(status), "levee-shutdown"));
-    return lifetime;
+        .addShutdownHook(new Thread(() -> shutdown.onShutdown(status), "levee-shutdown"));
+    return shutdown;
   }
 
   /** Starts a part. A signal that comes meanwhile waits for it, so that it too is closed. */

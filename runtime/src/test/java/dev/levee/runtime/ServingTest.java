@@ -79,15 +79,15 @@ class ServingTest {
   @Test
   void partsCloseOnceInReverseOrderEvenIfOneFails() {
     List<String> closed = new ArrayList<>();
-    ShutdownStack lifetime = new ShutdownStack();
-    lifetime.onClose(() -> closed.add("first"));
-    lifetime.onClose(
+    ShutdownStack shutdown = new ShutdownStack();
+    shutdown.onClose(() -> closed.add("first"));
+    shutdown.onClose(
         () -> {
           throw new IOException("stuck");
         });
-    lifetime.onClose(() -> closed.add("last"));
-    lifetime.close();
-    lifetime.close();
+    shutdown.onClose(() -> closed.add("last"));
+    shutdown.close();
+    shutdown.close();
     assertThat(closed).containsExactly("last", "first");
   }
 

@@ -76,7 +76,7 @@ final class Storage implements AutoCloseable {
     return shared == null ? local : shared.limits();
   }
 
-  /** Waits until each connection so far has been tried, unless Redis is known to be away. */
+  /** Waits until each connection so far has been tried, unless Redis is known to be unreachable. */
   void settle() {
     if (shared != null && !shared.degraded()) {
       Futures.join(shared.settled());

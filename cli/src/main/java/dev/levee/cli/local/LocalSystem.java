@@ -48,7 +48,7 @@ public final class LocalSystem {
   private static final List<String> REDIS_ARGUMENTS =
       List.of("--appendonly", "yes", "--maxmemory", "512mb", "--maxmemory-policy", "noeviction");
 
-  private final ShutdownStack lifetime;
+  private final ShutdownStack shutdown;
   private final RedisConfig redis;
   private final RedisConfig.Login login;
   private final String redisUrl;
@@ -61,22 +61,22 @@ public final class LocalSystem {
    * @param redisPassword null for a Redis that every local user can reach
    */
   public LocalSystem(
-      ShutdownStack lifetime,
+      ShutdownStack shutdown,
       Path folder,
       int redisPort,
       @Nullable String redisPassword,
       int kafkaPort) {
-    this.lifetime = lifetime;
+    this.shutdown = shutdown;
     try {
       EmbeddedRedis server =
-          lifetime.start(
+          shutdown.start(
               () ->
                   EmbeddedRedis.start(
                       folder.resolve("redis"), redisPort, REDIS_ARGUMENTS, redisPassword));
       redisUrl = server.url();
       warnIfUnfixed(server, redisPassword != null);
       brokers =
-          lifetime
+          shutdown
               .start(() -> EmbeddedKafka.start(folder.resolve("kafka"), kafkaPort, Map.of()))
               .bootstrap();
     } catch (EmbeddedFailure e) {
@@ -144,16 +144,16 @@ public final class LocalSystem {
    */
   public Detector startDetector(
       Config config, @Nullable ConfigFile file, @Nullable String keptSecret) {
-    Detector detector = lifetime.start(() -> Detector.start(config, file, keptSecret));
+    Detector detector = shutdown.start(() -> Detector.start(config, file, keptSecret));
     await(detector::ready, () -> "the detector did not start: " + detector.status());
-    lifetime.start(
+    shutdown.start(
         () -> DiscoveryFile.light(detector.address(), requireNonNull(config.detector().token())));
     return detector;
   }
 
   /** Returns once it shares its limits and sends its events. */
   public Sidecar startSidecar(Config config, @Nullable ConfigFile file) {
-    Sidecar sidecar = lifetime.start(() -> Sidecar.start(config, file));
+    Sidecar sidecar = shutdown.start(() -> Sidecar.start(config, file));
     await(sidecar::connected, () -> "the sidecar did not reach the embedded Redis and Kafka");
     return sidecar;
   }

@@ -41,7 +41,7 @@ public final class AttacksCommand implements Runnable {
       description = "Only those on this client or tier.")
   @Nullable String target;
 
-  @Mixin ConnectionOptions session;
+  @Mixin ConnectionOptions connection;
 
   private final Table table =
       new Table(
@@ -70,11 +70,11 @@ public final class AttacksCommand implements Runnable {
       print(past.subList(Math.max(0, past.size() - limit), past.size()));
       follow();
     } else {
-      session.show(
+      connection.show(
           fetch(limit),
           answer -> {
             if (answer.getJsonArray("attacks").isEmpty()) {
-              session.say("No attack has been seen.");
+              connection.say("No attack has been seen.");
             } else {
               print(oldestFirst(answer));
             }
@@ -83,19 +83,19 @@ public final class AttacksCommand implements Runnable {
   }
 
   private void follow() {
-    boolean away = false;
-    while (!session.unheard() && !Thread.currentThread().isInterrupted()) {
+    boolean unreachable = false;
+    while (!connection.unheard() && !Thread.currentThread().isInterrupted()) {
       try {
         print(news());
-        if (away) {
-          session.remark("The detector answers again.");
+        if (unreachable) {
+          connection.remark("The detector answers again.");
         }
-        away = false;
+        unreachable = false;
       } catch (Failure failure) {
-        if (!away) {
-          session.remark("Still trying: " + failure.getMessage());
+        if (!unreachable) {
+          connection.remark("Still trying: " + failure.getMessage());
         }
-        away = true;
+        unreachable = true;
       }
       LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(POLL_MILLIS));
     }
@@ -116,7 +116,7 @@ public final class AttacksCommand implements Runnable {
   }
 
   private JsonObject fetch(int most) {
-    return session
+    return connection
         .remote()
         .get("/attacks", JsonObject.of("limit", most, "after", newest, "target", target));
   }
@@ -128,8 +128,8 @@ public final class AttacksCommand implements Runnable {
   }
 
   private void print(List<JsonObject> records) {
-    if (session.json) {
-      records.forEach(record -> session.say(record.encode()));
+    if (connection.json) {
+      records.forEach(record -> connection.say(record.encode()));
       return;
     }
     for (JsonObject record : records) {
@@ -142,6 +142,6 @@ public final class AttacksCommand implements Runnable {
           lift ? null : OutputFormat.length(record.getString("time"), record.getString("until")),
           record.getString("reason"));
     }
-    table.print(session);
+    table.print(connection);
   }
 }

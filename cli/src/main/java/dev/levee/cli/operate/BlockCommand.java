@@ -32,12 +32,12 @@ public final class BlockCommand implements Runnable {
   @Option(names = "--force", description = "Allow a range wider than an IPv4 /8 or an IPv6 /16.")
   boolean force;
 
-  @Mixin ConnectionOptions session;
+  @Mixin ConnectionOptions connection;
 
   @Override
   public void run() {
     JsonObject answer =
-        session
+        connection
             .remote()
             .send(
                 "POST",
@@ -46,11 +46,11 @@ public final class BlockCommand implements Runnable {
                     "action", "block", "target", target, "for", duration, "reason", reason, "force",
                     force));
     JsonObject block = answer.getJsonObject("decision");
-    session.show(
+    connection.show(
         answer,
         made ->
-            session.say(
+            connection.say(
                 block.getString("target") + " is blocked " + OutputFormat.term(block) + "."));
-    session.remarkOn(answer);
+    connection.remarkOn(answer);
   }
 }

@@ -22,25 +22,25 @@ public final class BlocksCommand implements Runnable {
       description = "Only those of this scenario, or 'manual'.")
   @Nullable String scenario;
 
-  @Mixin ConnectionOptions session;
+  @Mixin ConnectionOptions connection;
 
   @Override
   public void run() {
     JsonObject answer =
-        session.remote().get("/decisions", JsonObject.of("scenario", scenario, "limit", ALL));
-    session.show(answer, this::table);
+        connection.remote().get("/decisions", JsonObject.of("scenario", scenario, "limit", ALL));
+    connection.show(answer, this::table);
     if (answer.getInteger("total") > ALL) {
-      session.remark("These are the newest " + ALL + " of " + answer.getInteger("total") + ".");
+      connection.remark("These are the newest " + ALL + " of " + answer.getInteger("total") + ".");
     }
     if (answer.getBoolean("stale")) {
-      session.remark("Redis is away, so these are the last that the detector knew of.");
+      connection.remark("Redis is unreachable, so these are the last that the detector knew of.");
     }
   }
 
   private void table(JsonObject answer) {
     List<JsonObject> decisions = ApiClient.objects(answer, "decisions");
     if (decisions.isEmpty()) {
-      session.say(
+      connection.say(
           scenario == null
               ? "No block or tightening is in force."
               : "No decision of " + scenario + " is in force.");
@@ -55,13 +55,13 @@ public final class BlocksCommand implements Runnable {
           OutputFormat.left(each),
           each.getString("reason"));
     }
-    table.print(session);
+    table.print(connection);
     decisions.forEach(this::remarkOnPasses);
   }
 
   private void remarkOnPasses(JsonObject decision) {
     if (decision.getBoolean("many_passed", false)) {
-      session.remark(
+      connection.remark(
           decision.getJsonObject("challenges").getLong("passed")
               + " browsers have passed the block on "
               + decision.getString("target")

@@ -42,13 +42,13 @@ final class ConnectionOptions {
       description = "Take both from this config's detector section.")
   @Nullable Path config;
 
-  private @Nullable ApiClient remote;
+  private @Nullable ApiClient api;
 
   ApiClient remote() {
-    if (remote == null) {
-      remote = new ApiClient(DetectorLocation.find(url, token, config, System.getenv()));
+    if (api == null) {
+      api = new ApiClient(DetectorLocation.find(url, token, config, System.getenv()));
     }
-    return remote;
+    return api;
   }
 
   /** Takes what was given before the subcommand, as in {@code levee keys --json list}. */

@@ -32,10 +32,10 @@ public final class KeysCommand implements Runnable {
     list(outer);
   }
 
-  private static void list(ConnectionOptions session) {
-    session.show(
-        session.remote().get("/keys", new JsonObject()),
-        answer -> table(session, ApiClient.objects(answer, "keys")));
+  private static void list(ConnectionOptions connection) {
+    connection.show(
+        connection.remote().get("/keys", new JsonObject()),
+        answer -> table(connection, ApiClient.objects(answer, "keys")));
   }
 
   @Command(
@@ -44,11 +44,11 @@ public final class KeysCommand implements Runnable {
       footer = {"%nExample:", "  levee keys list --json"})
   static final class Listing implements Runnable {
     @ParentCommand KeysCommand keys;
-    @Mixin ConnectionOptions session;
+    @Mixin ConnectionOptions connection;
 
     @Override
     public void run() {
-      list(session.inherit(keys.outer));
+      list(connection.inherit(keys.outer));
     }
   }
 
@@ -67,14 +67,14 @@ public final class KeysCommand implements Runnable {
     String name;
 
     @Mixin KeySettings settings;
-    @Mixin ConnectionOptions session;
+    @Mixin ConnectionOptions connection;
 
     @Override
     public void run() {
       changed(
-          session,
+          connection,
           "Added",
-          session
+          connection
               .inherit(keys.outer)
               .remote()
               .send("POST", "/keys", settings.json().put("name", name)));
@@ -99,7 +99,7 @@ public final class KeysCommand implements Runnable {
     boolean rotate;
 
     @Mixin KeySettings settings;
-    @Mixin ConnectionOptions session;
+    @Mixin ConnectionOptions connection;
 
     @Override
     public void run() {
@@ -109,9 +109,9 @@ public final class KeysCommand implements Runnable {
             "say what to change, as in 'levee keys change " + name + " --plan pro'");
       }
       changed(
-          session,
+          connection,
           "Changed",
-          session.inherit(keys.outer).remote().send("PATCH", path(name), patch));
+          connection.inherit(keys.outer).remote().send("PATCH", path(name), patch));
     }
   }
 
@@ -125,14 +125,14 @@ public final class KeysCommand implements Runnable {
     @Parameters(paramLabel = "NAME", description = NAME)
     String name;
 
-    @Mixin ConnectionOptions session;
+    @Mixin ConnectionOptions connection;
 
     @Override
     public void run() {
       changed(
-          session,
+          connection,
           "Removed",
-          session.inherit(keys.outer).remote().delete(path(name), new JsonObject()));
+          connection.inherit(keys.outer).remote().delete(path(name), new JsonObject()));
     }
   }
 
@@ -141,21 +141,21 @@ public final class KeysCommand implements Runnable {
   }
 
   /** A new key is all of the output, so that a script can take it. */
-  private static void changed(ConnectionOptions session, String verb, JsonObject key) {
-    session.show(
+  private static void changed(ConnectionOptions connection, String verb, JsonObject key) {
+    connection.show(
         key,
         shown -> {
           String done = verb + " the key " + key.getString("name") + ".";
           if (key.containsKey("key")) {
-            session.remark(done + " Store it now, as it cannot be shown again:");
+            connection.remark(done + " Store it now, as it cannot be shown again:");
           }
-          session.say(key.getString("key", done));
+          connection.say(key.getString("key", done));
         });
   }
 
-  private static void table(ConnectionOptions session, List<JsonObject> keys) {
+  private static void table(ConnectionOptions connection, List<JsonObject> keys) {
     if (keys.isEmpty()) {
-      session.say("No key is known; make one with 'levee keys add NAME'.");
+      connection.say("No key is known; make one with 'levee keys add NAME'.");
       return;
     }
     Table table =
@@ -174,7 +174,7 @@ public final class KeysCommand implements Runnable {
               .map(KeysCommand::override)
               .collect(Collectors.joining(" ")));
     }
-    table.print(session);
+    table.print(connection);
   }
 
   private static String override(JsonObject override) {

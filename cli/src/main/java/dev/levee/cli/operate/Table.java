@@ -29,13 +29,13 @@ final class Table {
   }
 
   /** Prints the rows that were added since the last time. */
-  void print(ConnectionOptions session) {
+  void print(ConnectionOptions connection) {
     for (List<String> row : rows) {
       StringBuilder line = new StringBuilder();
       for (int i = 0; i < row.size(); i++) {
         line.append(row.get(i)).append(" ".repeat(widths[i] - row.get(i).length() + 2));
       }
-      session.say(line.toString().stripTrailing());
+      connection.say(line.toString().stripTrailing());
     }
     rows.clear();
   }

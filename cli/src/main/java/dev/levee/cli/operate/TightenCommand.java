@@ -36,7 +36,7 @@ public final class TightenCommand implements Runnable {
   @Option(names = "--reason", paramLabel = "TEXT", description = "A note for other operators.")
   @Nullable String reason;
 
-  @Mixin ConnectionOptions session;
+  @Mixin ConnectionOptions connection;
 
   @Override
   public void run() {
@@ -46,12 +46,12 @@ public final class TightenCommand implements Runnable {
     JsonObject request = JsonObject.of("action", "tighten", "target", tier, "reason", reason);
     JsonObject answer =
         lift
-            ? session.remote().delete("/decisions", request)
-            : session
+            ? connection.remote().delete("/decisions", request)
+            : connection
                 .remote()
                 .send("POST", "/decisions", request.put("factor", factor).put("for", duration));
-    session.show(answer, done -> session.say("The tier " + tier + " " + outcome(done) + "."));
-    session.remarkOn(answer);
+    connection.show(answer, done -> connection.say("The tier " + tier + " " + outcome(done) + "."));
+    connection.remarkOn(answer);
   }
 
   private String outcome(JsonObject answer) {

@@ -49,7 +49,7 @@ public final class UnblockCommand implements Callable<Integer> {
   @Option(names = "--reason", paramLabel = "TEXT", description = "A note for other operators.")
   @Nullable String reason;
 
-  @Mixin ConnectionOptions session;
+  @Mixin ConnectionOptions connection;
 
   @Override
   public Integer call() {
@@ -64,16 +64,16 @@ public final class UnblockCommand implements Callable<Integer> {
     JsonObject answer = lift(target);
     JsonObject wider = answer.getJsonObject("still_blocked_by");
     String name = answer.getString("target");
-    session.show(
+    connection.show(
         answer,
         lifted ->
-            session.say(
+            connection.say(
                 lifted.getJsonArray("lifted").isEmpty()
                     ? "There was no block on " + name + "."
                     : "Lifted the block on " + name + "."));
-    session.remarkOn(answer);
+    connection.remarkOn(answer);
     if (wider != null) {
-      session.remark(
+      connection.remark(
           "It is still blocked, with all of "
               + wider.getString("target")
               + "; to lift that: levee unblock "
@@ -86,7 +86,7 @@ public final class UnblockCommand implements Callable<Integer> {
   private void liftMany() {
     List<JsonObject> blocks =
         ApiClient.objects(
-            session
+            connection
                 .remote()
                 .get("/decisions", JsonObject.of("action", "block", "limit", BlocksCommand.ALL)),
             "decisions");
@@ -95,7 +95,7 @@ public final class UnblockCommand implements Callable<Integer> {
     if (!Decision.MANUAL.equals(scenario)) {
       for (String manual : targets(blocks, Decision.MANUAL::equals)) {
         if (chosen.remove(manual)) {
-          session.remark("Left " + manual + ", which also has a manual block.");
+          connection.remark("Left " + manual + ", which also has a manual block.");
         }
       }
     }
@@ -107,12 +107,12 @@ public final class UnblockCommand implements Callable<Integer> {
       recorded &= answer.getBoolean("recorded");
     }
     JsonObject total = JsonObject.of("lifted", lifted, "recorded", recorded);
-    session.show(
+    connection.show(
         total,
         ignored ->
-            session.say(
+            connection.say(
                 "Unblocked " + chosen.size() + (chosen.size() == 1 ? " client." : " clients.")));
-    session.remarkOn(total);
+    connection.remarkOn(total);
   }
 
   private static Set<String> targets(List<JsonObject> blocks, Predicate<String> byScenario) {
@@ -123,7 +123,7 @@ public final class UnblockCommand implements Callable<Integer> {
   }
 
   private JsonObject lift(String client) {
-    return session
+    return connection
         .remote()
         .delete("/decisions", JsonObject.of("action", "block", "target", client, "reason", reason));
   }

@@ -38,7 +38,7 @@ public final class UsageCommand implements Runnable {
       description = "Forget the client's own usage and penalties first. Blocks stay.")
   boolean reset;
 
-  @Mixin ConnectionOptions session;
+  @Mixin ConnectionOptions connection;
 
   @Override
   public void run() {
@@ -46,11 +46,13 @@ public final class UsageCommand implements Runnable {
       throw Failure.usage("say whose usage to reset, as in 'levee usage 203.0.113.7 --reset'");
     }
     if (client == null) {
-      session.show(session.remote().get("/clients", new JsonObject()), this::mostLimited);
+      connection.show(connection.remote().get("/clients", new JsonObject()), this::mostLimited);
     } else {
       JsonObject query = JsonObject.of("client", client);
-      session.show(
-          reset ? session.remote().delete("/usage", query) : session.remote().get("/usage", query),
+      connection.show(
+          reset
+              ? connection.remote().delete("/usage", query)
+              : connection.remote().get("/usage", query),
           this::report);
     }
   }
@@ -59,10 +61,10 @@ public final class UsageCommand implements Runnable {
     List<JsonObject> clients = ApiClient.objects(answer, "clients");
     String window = "in the last " + answer.getInteger("minutes") + " minutes";
     if (clients.isEmpty()) {
-      session.say("The detector has heard of no refusal " + window + ".");
+      connection.say("The detector has heard of no refusal " + window + ".");
       return;
     }
-    session.remark("Refused most " + window + ":");
+    connection.remark("Refused most " + window + ":");
     Table table = new Table("CLIENT", "REFUSALS", "LATEST", "BY", "REQUEST");
     for (JsonObject each : clients) {
       table.add(
@@ -72,21 +74,21 @@ public final class UsageCommand implements Runnable {
           each.getString("limit", "filter:" + each.getString("filter")),
           each.getString("method") + " " + each.getString("path"));
     }
-    table.print(session);
+    table.print(connection);
   }
 
   private void report(JsonObject report) {
     String name = report.getString("client");
     if (reset) {
-      session.say("Reset the usage of " + name + ".");
+      connection.say("Reset the usage of " + name + ".");
     }
-    session.say(
+    connection.say(
         report.getBoolean("refused")
             ? name + " is refused."
             : "No block or limit holds " + name + " back.");
     Stream.of("reasons", "notes")
         .flatMap(member -> report.getJsonArray(member).stream())
-        .forEach(line -> session.say("  " + line));
+        .forEach(line -> connection.say("  " + line));
     List<JsonObject> limits = ApiClient.objects(report, "limits");
     if (limits.isEmpty()) {
       return;
@@ -103,7 +105,7 @@ public final class UsageCommand implements Runnable {
               + (line.getBoolean("shared") ? ", shared" : "")
               + (line.getBoolean("shadow") ? ", shadow" : ""));
     }
-    session.say("");
-    table.print(session);
+    connection.say("");
+    table.print(connection);
   }
 }

@@ -83,9 +83,9 @@ public final class ReplayCommand implements Callable<Integer> {
     GeoFiles.require(places, err);
 
     Summary summary = new Summary();
-    ReorderBuffer timeline = new ReorderBuffer(() -> new Replayer(config, summary), summary);
-    List<String> unusedFormats = input.read(logs, summary, err, timeline::add);
-    timeline.finish();
+    ReorderBuffer ordered = new ReorderBuffer(() -> new Replayer(config, summary), summary);
+    List<String> unusedFormats = input.read(logs, summary, err, ordered::add);
+    ordered.finish();
     if (json) {
       new Report(summary, places, out).printJson();
     } else {

@@ -47,14 +47,14 @@ class ChallengeInChromiumTest {
         - { name: guarded, match: /guarded, action: challenge }
       """;
 
-  private final ShutdownStack lifetime = new ShutdownStack();
-  private final FormApp app = lifetime.start(FormApp::new);
+  private final ShutdownStack shutdown = new ShutdownStack();
+  private final FormApp app = shutdown.start(FormApp::new);
   private final String config =
       CONFIG.formatted(app.url(), TestRedis.shared().url(), TestKafka.shared().bootstrap(), TOKEN);
   private final Detector detector =
-      lifetime.start(() -> Detector.start(ConfigReader.parse(config)));
+      shutdown.start(() -> Detector.start(ConfigReader.parse(config)));
   private final List<Sidecar> pods =
-      Stream.generate(() -> lifetime.start(() -> Sidecar.start(ConfigReader.parse(config))))
+      Stream.generate(() -> shutdown.start(() -> Sidecar.start(ConfigReader.parse(config))))
           .limit(2)
           .toList();
   private ChromeDriver browser;
@@ -64,14 +64,14 @@ class ChallengeInChromiumTest {
   @BeforeAll
   void openBrowser() {
     browser = Chromium.open(options());
-    lifetime.onClose(browser::quit);
+    shutdown.onClose(browser::quit);
     Wait.until(
         "all are connected", () -> detector.ready() && pods.stream().allMatch(Sidecar::connected));
   }
 
   @AfterAll
   void stop() {
-    lifetime.close();
+    shutdown.close();
   }
 
   @BeforeEach

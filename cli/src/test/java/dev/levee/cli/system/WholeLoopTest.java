@@ -64,16 +64,16 @@ class WholeLoopTest {
       """;
   private static final String JWT_SECRET = "signing-s3cret-of-thirty-two-chars";
 
-  private final ShutdownStack lifetime = new ShutdownStack();
-  private final LogCapture log = lifetime.start(LogCapture::new);
-  private final TestApp app = lifetime.start(TestApp::new);
-  private final TestRedis redis = lifetime.start(() -> TestRedis.start("--rdbcompression", "no"));
+  private final ShutdownStack shutdown = new ShutdownStack();
+  private final LogCapture log = shutdown.start(LogCapture::new);
+  private final TestApp app = shutdown.start(TestApp::new);
+  private final TestRedis redis = shutdown.start(() -> TestRedis.start("--rdbcompression", "no"));
   private final TestKafka kafka = TestKafka.shared();
   private final String text =
       CONFIG.formatted(app.url(), redis.url(), kafka.bootstrap(), JWT_SECRET, ApiKey.digest(KEY));
-  private final Detector detector = lifetime.start(() -> Detector.start(ConfigReader.parse(text)));
+  private final Detector detector = shutdown.start(() -> Detector.start(ConfigReader.parse(text)));
   private final List<Sidecar> sidecars =
-      Stream.generate(() -> lifetime.start(() -> Sidecar.start(ConfigReader.parse(text))))
+      Stream.generate(() -> shutdown.start(() -> Sidecar.start(ConfigReader.parse(text))))
           .limit(3)
           .toList();
 
@@ -86,7 +86,7 @@ class WholeLoopTest {
 
   @AfterAll
   void stop() {
-    lifetime.close();
+    shutdown.close();
   }
 
   @Test

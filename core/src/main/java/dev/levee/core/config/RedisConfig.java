@@ -10,7 +10,7 @@ import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where Redis is, and what to do while it is away.
+ * Where Redis is, and what to do while it is unreachable.
  *
  * @param nodes the server, the sentinels, or some nodes of the cluster
  * @param prefix what every key and channel starts with

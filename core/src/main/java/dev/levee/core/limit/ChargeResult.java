@@ -5,8 +5,8 @@ import java.util.List;
 /**
  * A store's answer for one request.
  *
- * @param readings one for each charge, in order; empty if the store could not be asked
- * @param nowMillis the store's time, which the readings count from
+ * @param states one for each charge, in order; empty if the store could not be asked
+ * @param nowMillis the store's time, which the states count from
  */
 public record ChargeResult(Status status, List<CounterState> states, long nowMillis) {
   /** What became of the charges. */
@@ -15,9 +15,9 @@ public record ChargeResult(Status status, List<CounterState> states, long nowMil
     ADMITTED,
     /** None was taken. */
     REFUSED,
-    /** The store is away and {@code on_failure} is {@code allow}. */
+    /** The store is unreachable and {@code on_failure} is {@code allow}. */
     UNCHECKED,
-    /** The store is away and {@code on_failure} is {@code deny}. */
+    /** The store is unreachable and {@code on_failure} is {@code deny}. */
     UNAVAILABLE
   }
 }

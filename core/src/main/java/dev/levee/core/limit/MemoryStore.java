@@ -49,7 +49,7 @@ public final class MemoryStore implements LimitStore {
 
   @Override
   public void refund(Charge charge, CounterState taken) {
-    withCell(charge, (shard, usage) -> usage.refund(charge, taken.ticket()));
+    withCounter(charge, (shard, usage) -> usage.refund(charge, taken.ticket()));
   }
 
   @Override
@@ -64,9 +64,9 @@ public final class MemoryStore implements LimitStore {
     shard.lock.lock();
     try {
       Timestamp now = Timestamp.of(clock.instant());
-      UsageCounter found = shard.find(charge, cellHash(charge, hash));
+      UsageCounter found = shard.find(charge, counterHash(charge, hash));
       UsageCounter usage = found != null ? found : UsageCounter.empty(charge);
-      usage.hash = cellHash(charge, hash);
+      usage.hash = counterHash(charge, hash);
       usage.roomInMillis(charge, now);
       CounterState state = usage.reading(charge, now, 0, usage.take(charge, now));
       if (!usage.stored) {
@@ -85,7 +85,7 @@ public final class MemoryStore implements LimitStore {
 
   @Override
   public CompletionStage<Void> reset(List<Charge> charges) {
-    charges.forEach(charge -> withCell(charge, Shard::remove));
+    charges.forEach(charge -> withCounter(charge, Shard::remove));
     return CompletableFuture.allOf();
   }
 
@@ -120,47 +120,47 @@ public final class MemoryStore implements LimitStore {
 
   private ChargeResult settleLocked(List<Charge> charges, long[] hashes, boolean change) {
     Timestamp now = Timestamp.of(clock.instant());
-    UsageCounter[] cells = new UsageCounter[hashes.length];
+    UsageCounter[] counters = new UsageCounter[hashes.length];
     long[] waits = new long[hashes.length];
     boolean admitted = true;
-    for (int i = 0; i < cells.length; i++) {
+    for (int i = 0; i < counters.length; i++) {
       Charge charge = charges.get(i);
-      int hash = cellHash(charge, hashes[i]);
+      int hash = counterHash(charge, hashes[i]);
       UsageCounter found = shards[shardIndex(hashes[i])].find(charge, hash);
-      cells[i] = found != null ? found : UsageCounter.empty(charge);
-      cells[i].hash = hash;
-      waits[i] = cells[i].waitMillis(charge, now);
+      counters[i] = found != null ? found : UsageCounter.empty(charge);
+      counters[i].hash = hash;
+      waits[i] = counters[i].waitMillis(charge, now);
       admitted &= waits[i] == 0 || charge.counter().shadow();
     }
-    CounterState[] readings = new CounterState[cells.length];
-    for (int i = 0; i < cells.length; i++) {
+    CounterState[] states = new CounterState[counters.length];
+    for (int i = 0; i < counters.length; i++) {
       Charge charge = charges.get(i);
       long ticket = 0;
       if (change && waits[i] > 0) {
-        cells[i].refuse(charge, now);
+        counters[i].refuse(charge, now);
       } else if (change && admitted && !charge.probe()) {
-        ticket = cells[i].take(charge, now);
+        ticket = counters[i].take(charge, now);
       }
-      readings[i] = cells[i].reading(charge, now, waits[i], ticket);
+      states[i] = counters[i].reading(charge, now, waits[i], ticket);
     }
-    // Last, because adding sweeps, and could take away a cell that was about to be charged.
-    for (int i = 0; i < cells.length; i++) {
-      if (!cells[i].stored && !cells[i].isSpent(now.millis())) {
-        shards[shardIndex(hashes[i])].add(cells[i], now.millis());
+    // Last, because adding sweeps, and could take away a counter that was about to be charged.
+    for (int i = 0; i < counters.length; i++) {
+      if (!counters[i].stored && !counters[i].isSpent(now.millis())) {
+        shards[shardIndex(hashes[i])].add(counters[i], now.millis());
       }
     }
     return new ChargeResult(
         admitted ? ChargeResult.Status.ADMITTED : ChargeResult.Status.REFUSED,
-        Arrays.asList(readings),
+        Arrays.asList(states),
         now.millis());
   }
 
-  private void withCell(Charge charge, BiConsumer<Shard, UsageCounter> action) {
+  private void withCounter(Charge charge, BiConsumer<Shard, UsageCounter> action) {
     long hash = hash(charge.subject());
     Shard shard = shards[shardIndex(hash)];
     shard.lock.lock();
     try {
-      UsageCounter usage = shard.find(charge, cellHash(charge, hash));
+      UsageCounter usage = shard.find(charge, counterHash(charge, hash));
       if (usage != null) {
         action.accept(shard, usage);
       }
@@ -197,7 +197,7 @@ public final class MemoryStore implements LimitStore {
     return (int) (subjectHash >>> 58) & (shards.length - 1);
   }
 
-  private static int cellHash(Charge charge, long subjectHash) {
+  private static int counterHash(Charge charge, long subjectHash) {
     return (int) subjectHash + charge.counter().id().hashCode();
   }
 }

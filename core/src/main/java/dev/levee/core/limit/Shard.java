@@ -6,7 +6,7 @@ import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A capped hash table of cells, used under its lock. A general cache will not do: it evicts by
+ * A capped hash table of counters, used under its lock. A general cache will not do: it evicts by
  * recency or frequency, which a flood wins, and would double the bytes for each subject.
  */
 final class Shard {
@@ -38,7 +38,7 @@ final class Shard {
     return null;
   }
 
-  /** Each new cell pays for a little sweeping, so no thread or timer is needed. */
+  /** Each new counter pays for a little sweeping, so no thread or timer is needed. */
   void add(UsageCounter usage, long nowMillis) {
     for (int i = 0; i < SWEPT_BUCKETS; i++) {
       sweepNext(nowMillis);
@@ -75,7 +75,7 @@ final class Shard {
     return evictions;
   }
 
-  /** Drops the spent cells of the next bucket, and returns the first that is left. */
+  /** Drops the spent counters of the next bucket, and returns the first that is left. */
   private @Nullable UsageCounter sweepNext(long nowMillis) {
     hand = (hand + 1) & (buckets.length - 1);
     for (UsageCounter usage = buckets[hand]; usage != null; usage = usage.next) {
@@ -86,7 +86,10 @@ final class Shard {
     return buckets[hand];
   }
 
-  /** Evicts the least worthy of the next few cells, unless one of them is spent anyway. */
+  /**
+   * Of the next few counters, evicts one that has run out, or else the one with the lowest
+   * priority.
+   */
   private void makeRoom(long nowMillis) {
     UsageCounter least = null;
     for (int seen = 0; seen < CANDIDATES && size >= capacity; ) {

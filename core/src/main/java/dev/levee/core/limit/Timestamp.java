@@ -2,7 +2,7 @@ package dev.levee.core.limit;
 
 import java.time.Instant;
 
-/** One reading of the clock, since the epoch, in the two units that cells keep. */
+/** One reading of the clock, since the epoch, in the two units that counters keep. */
 record Timestamp(long millis, long micros) {
   static Timestamp of(Instant instant) {
     return new Timestamp(

@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
  * One subject's usage of one counter, and its entry in a {@link Shard}, whose lock guards it. The
  * store module's Lua does the same arithmetic, and a model test holds the two together.
  *
- * <p>A cell keeps moments, not durations, and never moves one back. So a clock that steps back
+ * <p>A counter keeps moments, not durations, and never moves one back. So a clock that steps back
  * gives nothing away, and waits stay true.
  */
 abstract sealed class UsageCounter
@@ -90,8 +90,9 @@ abstract sealed class UsageCounter
   }
 
   /**
-   * What would be lost with this cell. One refusal outweighs any usage, and a quota or a held slot
-   * outweighs a rate, which mends itself soon. Recency is left out, as a flood is always recent.
+   * What would be lost with this counter. One refusal outweighs any usage, and a quota or a held
+   * slot outweighs a rate, which fixes itself soon. Recency is left out, as a flood is always
+   * recent.
    */
   final float evictionPriority() {
     return 3f * refusals + (counter.quota() || this instanceof ConcurrencySlots ? 1 : 0) + fullness;

@@ -31,7 +31,7 @@ final class ConditionReader {
       List.of(
           "get", "head", "post", "put", "patch", "delete", "options", "connect", "trace", "query");
 
-  private final MatchMode breadth;
+  private final MatchMode mode;
   private final TextMatcherReader text;
 
   private final boolean withProofs;
@@ -40,7 +40,7 @@ final class ConditionReader {
    * @param withProofs whether the condition must be able to tell a sure match from a possible one
    */
   ConditionReader(MatchMode mode, boolean withProofs) {
-    this.breadth = mode;
+    this.mode = mode;
     this.text = new TextMatcherReader(mode);
     this.withProofs = withProofs;
   }
@@ -67,12 +67,12 @@ final class ConditionReader {
         List.of(),
         List.of(),
         methods.isEmpty() ? Set.of("path") : Set.of("method", "path"),
-        breadth);
+        mode);
   }
 
   private PathPattern pattern(Node node, String written) {
-    PathPattern pattern = node.parse(unused -> new PathPattern(written, breadth));
-    PathPatternLinter.review(written, breadth, node);
+    PathPattern pattern = node.parse(unused -> new PathPattern(written, mode));
+    PathPatternLinter.review(written, mode, node);
     return pattern;
   }
 
@@ -131,23 +131,23 @@ final class ConditionReader {
                 entries.optional(
                     "org", value -> attribute(value, c -> Stream.ofNullable(c.org()).toList())),
                 entries.optional("host", this::host),
-                entries.optional("header", value -> headers(value, breadth::holds)),
-                entries.optional("query", value -> query(value, breadth::holds)),
-                entries.optional("cookie", value -> cookies(value, breadth::holds)),
+                entries.optional("header", value -> headers(value, mode::holds)),
+                entries.optional("query", value -> query(value, mode::holds)),
+                entries.optional("cookie", value -> cookies(value, mode::holds)),
                 patterned ? null : entries.optional("path", this::path),
                 entries.optional("url", value -> location(value, true)),
-                entries.optional("not", value -> negation(value, breadth.opposite(), tests)))
+                entries.optional("not", value -> negation(value, mode.opposite(), tests)))
             .filter(Objects::nonNull)
             .toList();
     return new Clause(
         methods(String.join(" ", entries.each("method", Node::text)), entries.node("method")),
         patterned ? path.each(item -> pattern(item, item.text())) : List.of(),
-        withFields(others, entries, breadth),
+        withFields(others, entries, mode),
         withProofs
             ? withFields(proofs(entries, patterned, tests), entries, MatchMode.EXACT)
             : List.of(),
         tests,
-        breadth);
+        mode);
   }
 
   /** The stricter form of each test on what a client can spell in more than one way. */
@@ -290,7 +290,7 @@ final class ConditionReader {
 
   private Predicate<RequestAttributes> location(Node node, boolean withQuery) {
     Predicate<String> test = text.readOne(node);
-    if (breadth == MatchMode.ANY_READING) {
+    if (mode == MatchMode.ANY_READING) {
       return attributes -> anyLocation(attributes, NormalizedPath::text, withQuery, test);
     }
     return attributes -> {

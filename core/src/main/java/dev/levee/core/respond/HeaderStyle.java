@@ -42,7 +42,7 @@ enum HeaderStyle {
           365 * Units.DAY,
           "Year");
 
-  /** Takes one standing or more, the nearest to exhaustion first. */
+  /** Takes one status or more, the nearest to exhaustion first. */
   void write(List<LimitStatus> standings, BiConsumer<String, String> out) {
     LimitStatus nearest = standings.get(0);
     switch (this) {

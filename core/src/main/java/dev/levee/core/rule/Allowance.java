@@ -67,7 +67,7 @@ public record Allowance(
     return of(counter, otherAmount, otherCapacity, windowMillis, leaky, policy);
   }
 
-  /** Moves a monthly quota to a customer's billing day. Any other grant stays as it is. */
+  /** Moves a monthly quota to a customer's billing day. Any other allowance stays as it is. */
   Allowance startingOn(int day) {
     Algorithm algorithm = counter.algorithm();
     Algorithm window =

@@ -305,7 +305,7 @@ public final class Node {
     return parse(document.folder()::resolve);
   }
 
-  /** A mistake at this value, to throw. The message should give the cause, then the mend. */
+  /** A mistake at this value, to throw. The message should give the cause, then the fix. */
   public ConfigException mistake(String message) {
     return new ConfigException(line, labelled(message));
   }

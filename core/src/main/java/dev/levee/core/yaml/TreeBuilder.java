@@ -101,13 +101,13 @@ final class TreeBuilder {
           line, "a second document starts here; remove the '---' or use two files");
     }
     boolean hardSpace = text.lines().skip(line - 1).findFirst().orElse("").indexOf('\u00a0') >= 0;
-    String mend =
+    String fix =
         hardSpace
             ? "the line holds a no-break space; retype it with ordinary spaces"
             : unclosed
                 ? "close the bracket or quote, or put ': ' after the key"
                 : "check the indentation and brackets, and if a value holds one of { } [ ] , : # * quote it";
-    return new ConfigException(line, "this is not valid YAML (" + problem + "); " + mend);
+    return new ConfigException(line, "this is not valid YAML (" + problem + "); " + fix);
   }
 
   private Node convert(org.yaml.snakeyaml.nodes.Node node, String path, int line, int depth) {

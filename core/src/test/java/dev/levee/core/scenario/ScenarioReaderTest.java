@@ -43,7 +43,7 @@ class ScenarioReaderTest {
           scanning: { where: { path: admin } } | start it with / or *
           swarm: { by: client } | only to block their range
           """)
-  void aMistakeNamesItsMend(String yaml, String message) {
+  void aMistakeNamesItsFix(String yaml, String message) {
     Document document = Document.of("s.yaml", yaml);
     ScenarioReader.read(document.root());
     assertThat(document.hasMistakes()).isTrue();

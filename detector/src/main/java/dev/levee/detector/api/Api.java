@@ -161,7 +161,7 @@ public final class Api {
       return new ApiException(
           503,
           "store_unavailable",
-          "Redis is away (" + cause.getMessage() + "); try again when it is back");
+          "Redis is unreachable (" + cause.getMessage() + "); try again when it is back");
     } else if (cause instanceof ManualDecisions.Postponed) {
       return new ApiException(
           503,

@@ -4,7 +4,7 @@ import io.vertx.core.http.HttpServerResponse;
 import io.vertx.core.json.JsonObject;
 import io.vertx.ext.web.RoutingContext;
 
-/** Ends a call with an RFC 9457 answer, whose detail gives the cause and then the mend. */
+/** Ends a call with an RFC 9457 answer, whose detail gives the cause and then the fix. */
 final class ApiException extends RuntimeException {
   private static final long serialVersionUID = 1;
 

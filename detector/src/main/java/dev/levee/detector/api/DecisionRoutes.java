@@ -52,7 +52,10 @@ final class DecisionRoutes {
     shared = parts.store().decisions();
   }
 
-  /** With Redis away this gives the last that were known, which are those that sidecars enforce. */
+  /**
+   * With Redis unreachable this gives the last that were known, which are those that sidecars
+   * enforce.
+   */
   Future<JsonObject> list(ApiRequest call) {
     Selection selection =
         call.query(
@@ -65,7 +68,7 @@ final class DecisionRoutes {
             "scenario",
             "limit");
     Future<Void> refreshed =
-        parts.store().degraded() ? Future.failedFuture("away") : shared.refresh();
+        parts.store().degraded() ? Future.failedFuture("unreachable") : shared.refresh();
     return refreshed.transform(
         read ->
             call.aside(

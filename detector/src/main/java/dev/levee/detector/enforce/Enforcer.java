@@ -20,8 +20,8 @@ import org.slf4j.LoggerFactory;
  * Keeps Redis in step with the attack topic. Every instance applies every record: writes merge, so
  * a second one changes nothing, and no failover stands between an attack and its block.
  *
- * <p>The topic's past is folded into a ledger before any of it is written. Otherwise an empty Redis
- * would hold each old block for a moment, until its lift had been read.
+ * <p>The topic's past is summed up in an {@link AttackTopicState} before any of it is written.
+ * Otherwise an empty Redis would hold each old block for a moment, until its lift had been read.
  */
 public final class Enforcer implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Enforcer.class);
@@ -31,7 +31,7 @@ public final class Enforcer implements AutoCloseable {
 
   private final String service;
   private final InstantSource clock;
-  private final AttackTopicState ledger;
+  private final AttackTopicState topicState;
   private final History history = new History();
   private final EnforcerMetrics metrics;
   private final RedisDecisionWriter writer;
@@ -43,11 +43,14 @@ public final class Enforcer implements AutoCloseable {
       Config config, SharedDecisions shared, MeterRegistry registry, InstantSource clock) {
     this.service = config.service();
     this.clock = clock;
-    ledger = new AttackTopicState(clock, config.memory().maxDecisions());
+    topicState = new AttackTopicState(clock, config.memory().maxDecisions());
     metrics = new EnforcerMetrics(registry, clock);
     writer =
         new RedisDecisionWriter(
-            shared, ledger::lifts, () -> caughtUp ? ledger.decisions() : List.of(), metrics);
+            shared,
+            topicState::lifts,
+            () -> caughtUp ? topicState.decisions() : List.of(),
+            metrics);
     shared.onWipe(
         () -> {
           metrics.wiped();
@@ -98,11 +101,11 @@ public final class Enforcer implements AutoCloseable {
 
   /** The moment of a target's last lift, or 0. */
   long liftedAt(Decision.Action action, String target) {
-    return ledger.liftedAt(action, target);
+    return topicState.liftedAt(action, target);
   }
 
   private void take(AttackRecord record, boolean fresh) {
-    if (!isObserved(record) && ledger.add(record) && fresh) {
+    if (!isObserved(record) && topicState.add(record) && fresh) {
       writer.write(record);
     }
     if (history.add(record) && fresh) {

@@ -36,12 +36,12 @@ final class EnforcerMetrics {
   EnforcerMetrics(MeterRegistry registry, InstantSource clock) {
     this.registry = registry;
     this.clock = clock;
-    for (ReadResult fate : ReadResult.values()) {
+    for (ReadResult result : ReadResult.values()) {
       records.put(
-          fate,
+          result,
           Counter.builder("levee.enforcer.records")
               .description("Records read from the attack topic")
-              .tag("outcome", Keywords.normalize(fate.name()))
+              .tag("outcome", Keywords.normalize(result.name()))
               .register(registry));
     }
     restores =
@@ -64,8 +64,8 @@ final class EnforcerMetrics {
         .register(registry);
   }
 
-  void read(ReadResult fate) {
-    requireNonNull(records.get(fate)).increment();
+  void read(ReadResult result) {
+    requireNonNull(records.get(result)).increment();
   }
 
   void wiped() {

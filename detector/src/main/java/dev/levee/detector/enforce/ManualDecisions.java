@@ -17,7 +17,7 @@ import java.util.function.Function;
 
 /**
  * An operator's blocks, tightenings and lifts. Each goes to Redis first, so it needs no Kafka, and
- * is then recorded on the attack topic. With Redis away, it fails and nothing is recorded.
+ * is then recorded on the attack topic. With Redis unreachable, it fails and nothing is recorded.
  */
 public final class ManualDecisions {
   /**

@@ -95,7 +95,7 @@ final class RedisDecisionWriter implements AutoCloseable {
 
   /**
    * Goes through this process's copy of Redis, which also knows the blocks and lifts that never
-   * reached the topic because Kafka was away.
+   * reached the topic because Kafka was unreachable.
    */
   private void planRestore() {
     synchronized (this) {
@@ -125,7 +125,7 @@ final class RedisDecisionWriter implements AutoCloseable {
     return page;
   }
 
-  /** The store logs the outage. What was lost with the page is in the ledger. */
+  /** The store logs the outage. What was lost with the page is in the topic's state. */
   private void failed(Exception cause) {
     restore();
   }

@@ -37,8 +37,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Events, by client, go to a lookout on each partition. Their signals, and the lifts on the attack
- * topic, meet on one partition, where the judge writes attacks.
+ * Events, by client, go to a client stage on each partition. Their signals, and the lifts on the
+ * attack topic, meet on one partition, where the service stage writes attacks.
  *
  * <p>Heartbeats pass through both steps, and leave by a topic of their own. On the attack topic
  * they would reach users' consumers, and be read again at every start for as long as it keeps
@@ -110,10 +110,10 @@ final class ScenarioTopology {
         builder.stream(kafka.attacksTopic(), Consumed.with(bytes, bytes))
             .flatMap((key, value) -> liftIn(value));
     builder.stream(kafka.eventsTopic(), Consumed.with(bytes, bytes))
-        .process(LookoutStep::new, Named.as("lookout"), CLIENTS)
+        .process(ClientProcessor::new, Named.as("lookout"), CLIENTS)
         .merge(lifts)
         .repartition(Repartitioned.with(bytes, bytes).withName(SIGNALS).withNumberOfPartitions(1))
-        .process(JudgeStep::new, Named.as("judge"), GROUPS, STANDINGS)
+        .process(ServiceProcessor::new, Named.as("judge"), GROUPS, STANDINGS)
         .filter((key, value) -> hasHeartbeatTopic || !isHeartbeat(key))
         .to(
             (key, value, context) -> isHeartbeat(key) ? heartbeats : kafka.attacksTopic(),
@@ -156,10 +156,10 @@ final class ScenarioTopology {
     }
   }
 
-  private final class LookoutStep extends Step {
+  private final class ClientProcessor extends Step {
     @Override
     Consumer<Record<byte[], byte[]>> open(ProcessorContext<byte[], byte[]> context) {
-      ClientStage lookout = new ClientStage(new StoredState(context, CLIENTS, clock));
+      ClientStage clientStage = new ClientStage(new StoredState(context, CLIENTS, clock));
       return record -> {
         long nowMillis = clock.millis();
         EventFormat.Received received = EventFormat.decode(record.value());
@@ -170,30 +170,30 @@ final class ScenarioTopology {
           }
           return;
         }
-        ClientStage.ReadResult fate =
-            lookout.read(
+        ClientStage.ReadResult result =
+            clientStage.read(
                 policy.get(),
                 received,
                 nowMillis,
                 signal ->
                     context.forward(
                         new Record<>(JUDGE_KEY, SignalFormat.encode(signal), record.timestamp())));
-        if (metrics.read(fate) == 1) {
-          explain(fate, received);
+        if (metrics.read(result) == 1) {
+          explain(result, received);
         }
-        if (received != null && fate == ClientStage.ReadResult.ACCEPTED) {
+        if (received != null && result == ClientStage.ReadResult.ACCEPTED) {
           metrics.reached(received.event().timeMillis(), nowMillis);
         }
       };
     }
 
-    private void explain(ClientStage.ReadResult fate, EventFormat.@Nullable Received received) {
+    private void explain(ClientStage.ReadResult result, EventFormat.@Nullable Received received) {
       if (received == null) {
         LOG.warn("The event topic holds records that are not Levee events; they are skipped");
-      } else if (fate == ClientStage.ReadResult.FUTURE) {
+      } else if (result == ClientStage.ReadResult.FUTURE) {
         LOG.warn(
             "Events dated over a minute ahead are skipped; check the clocks of the sidecars and this detector");
-      } else if (fate == ClientStage.ReadResult.OTHER_SERVICE) {
+      } else if (result == ClientStage.ReadResult.OTHER_SERVICE) {
         LOG.info(
             "This detector serves '{}' and skips other services' events, such as those of '{}'; each service needs a detector with its name",
             policy.get().service(),
@@ -202,10 +202,10 @@ final class ScenarioTopology {
     }
   }
 
-  private final class JudgeStep extends Step {
+  private final class ServiceProcessor extends Step {
     @Override
     Consumer<Record<byte[], byte[]>> open(ProcessorContext<byte[], byte[]> context) {
-      ServiceStage judge =
+      ServiceStage serviceStage =
           new ServiceStage(
               new StoredState(context, GROUPS, clock), new StoredState(context, STANDINGS, clock));
       return record -> {
@@ -215,7 +215,7 @@ final class ScenarioTopology {
         }
         Signal signal = SignalFormat.decode(record.value());
         if (signal != null) {
-          judge.accept(
+          serviceStage.accept(
               policy.get(),
               signal,
               clock.millis(),

@@ -44,12 +44,12 @@ final class StreamMetrics {
   StreamMetrics(MeterRegistry registry, String service, InstantSource clock) {
     this.registry = registry;
     this.service = service;
-    for (ClientStage.ReadResult fate : ClientStage.ReadResult.values()) {
+    for (ClientStage.ReadResult result : ClientStage.ReadResult.values()) {
       AtomicLong count = new AtomicLong();
-      events.put(fate, count);
+      events.put(result, count);
       FunctionCounter.builder("levee.detector.events", count, AtomicLong::doubleValue)
           .description("Records read from the event topic")
-          .tags("service", service, "outcome", label(fate))
+          .tags("service", service, "outcome", label(result))
           .register(registry);
     }
     for (Restart reason : Restart.values()) {
@@ -78,8 +78,8 @@ final class StreamMetrics {
   }
 
   /** Returns how many have now met this fate. */
-  long read(ClientStage.ReadResult fate) {
-    return requireNonNull(events.get(fate)).incrementAndGet();
+  long read(ClientStage.ReadResult result) {
+    return requireNonNull(events.get(result)).incrementAndGet();
   }
 
   void reached(long eventMillis, long nowMillis) {

@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Hands one topic's records to the courier in order, and commits only what it is done with. */
+/** Hands one topic's records to the retrier in order, and commits only what it is done with. */
 final class Subscription implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Subscription.class);
   private static final Duration POLL = Duration.ofMillis(200);
@@ -34,7 +34,7 @@ final class Subscription implements AutoCloseable {
   private final String topic;
   private final Map<String, String> settings;
   private final Function<byte[], @Nullable WebhookMessage> select;
-  private final WebhookRetrier courier;
+  private final WebhookRetrier retrier;
   private final InstantSource clock;
   private final ThrottledLog warnings = new ThrottledLog(LOG, 1, Duration.ofMinutes(5));
   private final RetryingThread worker;
@@ -49,12 +49,12 @@ final class Subscription implements AutoCloseable {
       String topic,
       String service,
       Function<byte[], @Nullable WebhookMessage> select,
-      WebhookRetrier courier,
+      WebhookRetrier retrier,
       InstantSource clock) {
     this.kafka = kafka;
     this.topic = topic;
     this.select = select;
-    this.courier = courier;
+    this.retrier = retrier;
     this.clock = clock;
     settings =
         Map.of(
@@ -105,7 +105,7 @@ final class Subscription implements AutoCloseable {
       WebhookMessage message = record.value() == null ? null : select.apply(record.value());
       if (message != null) {
         any = true;
-        WebhookRetrier.Retry retry = courier.attempt(message, retries.remove(partition));
+        WebhookRetrier.Retry retry = retrier.attempt(message, retries.remove(partition));
         if (retry != null) {
           retries.put(partition, retry);
           consumer.seek(partition, record.offset());

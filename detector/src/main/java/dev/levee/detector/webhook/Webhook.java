@@ -67,7 +67,7 @@ public final class Webhook implements AutoCloseable {
     if (wanted == null) {
       return;
     }
-    WebhookRetrier courier =
+    WebhookRetrier retrier =
         new WebhookRetrier(
             new WebhookClient(wanted, clock),
             outcome -> requireNonNull(counts.get(outcome)).increment(),
@@ -79,12 +79,12 @@ public final class Webhook implements AutoCloseable {
               kafka.attacksTopic(),
               service,
               bytes -> decision(bytes, wanted.kinds()),
-              courier,
+              retrier,
               clock));
     }
     if (wanted.kinds().contains(Kind.QUOTA)) {
       running.add(
-          new Subscription(kafka, kafka.eventsTopic(), service, this::quota, courier, clock));
+          new Subscription(kafka, kafka.eventsTopic(), service, this::quota, retrier, clock));
     }
   }
 

@@ -20,20 +20,20 @@ final class WebhookRetrier {
   /** A record that has failed so many times, and when to try it next. */
   record Retry(String id, int attempts, long dueMillis) {}
 
-  private final WebhookClient poster;
+  private final WebhookClient client;
   private final Consumer<Webhook.Outcome> count;
   private final InstantSource clock;
   private final Outage outage;
   private final ThrottledLog drops = new ThrottledLog(LOG, 5, Duration.ofMinutes(1));
 
-  WebhookRetrier(WebhookClient poster, Consumer<Webhook.Outcome> count, InstantSource clock) {
-    this.poster = poster;
+  WebhookRetrier(WebhookClient client, Consumer<Webhook.Outcome> count, InstantSource clock) {
+    this.client = client;
     this.count = count;
     this.clock = clock;
     outage =
         new Outage(
             LOG,
-            "The webhook at " + poster.host(),
+            "The webhook at " + client.host(),
             "each record is tried " + MAX_ATTEMPTS + " times");
   }
 
@@ -43,7 +43,7 @@ final class WebhookRetrier {
     if (clock.millis() - message.timeMillis() > MAX_AGE_MILLIS) {
       return drop(message, "it is more than an hour old");
     }
-    WebhookClient.Answer answer = poster.post(message);
+    WebhookClient.Answer answer = client.post(message);
     if (answer.accepted()) {
       outage.end();
       count.accept(Webhook.Outcome.DELIVERED);
@@ -63,7 +63,7 @@ final class WebhookRetrier {
 
   private @Nullable Retry drop(WebhookMessage message, String why) {
     count.accept(Webhook.Outcome.DROPPED);
-    drops.warn("the webhook at {} did not get the record {}: {}", poster.host(), message.id(), why);
+    drops.warn("the webhook at {} did not get the record {}: {}", client.host(), message.id(), why);
     return null;
   }
 }

@@ -32,12 +32,12 @@ class WebhookRetrierTest {
 
   @Test
   void waitsLongerEachTimeAndGivesUpAfterTenAttempts() throws InterruptedException {
-    WebhookRetrier courier = courier("http://127.0.0.1:" + Ports.free());
+    WebhookRetrier retrier = courier("http://127.0.0.1:" + Ports.free());
     List<Long> waits = new ArrayList<>();
 
-    for (WebhookRetrier.Retry retry = courier.attempt(parcel, null);
+    for (WebhookRetrier.Retry retry = retrier.attempt(parcel, null);
         retry != null;
-        retry = courier.attempt(parcel, retry)) {
+        retry = retrier.attempt(parcel, retry)) {
       waits.add((retry.dueMillis() - nowMillis) / 1000);
       nowMillis = retry.dueMillis();
     }
@@ -50,13 +50,13 @@ class WebhookRetrierTest {
   void heedsRetryAfterAndNeitherRepeatsARefusalNorFollowsARedirect() throws Exception {
     try (Receiver receiver = new Receiver()) {
       receiver.statuses.addAll(List.of(429, 400, 307));
-      WebhookRetrier courier = courier(receiver.url());
+      WebhookRetrier retrier = courier(receiver.url());
 
-      assertThat(courier.attempt(parcel, null).dueMillis()).isEqualTo(nowMillis + 30_000);
-      assertThat(courier.attempt(parcel, null)).isNull();
-      assertThat(courier.attempt(parcel, null)).isNull();
+      assertThat(retrier.attempt(parcel, null).dueMillis()).isEqualTo(nowMillis + 30_000);
+      assertThat(retrier.attempt(parcel, null)).isNull();
+      assertThat(retrier.attempt(parcel, null)).isNull();
       nowMillis += WebhookRetrier.MAX_AGE_MILLIS + 1;
-      assertThat(courier.attempt(parcel, null)).isNull();
+      assertThat(retrier.attempt(parcel, null)).isNull();
 
       assertThat(receiver.posts)
           .hasSize(3)

@@ -45,7 +45,7 @@ public final class StoreMetrics implements StoreObserver {
             .description("Requests that met on_failure in place of Redis")
             .register(registry);
     Gauge.builder("levee.store.degraded", () -> degraded ? 1 : 0)
-        .description("1 while Redis is away")
+        .description("1 while Redis is unreachable")
         .register(registry);
   }
 

@@ -29,15 +29,15 @@ final class Http2UpstreamPool {
   private static final int CONNECTION_WINDOW = 1 << 30;
 
   private final ProxyVerticle loop;
-  private final UpstreamConnector dialer;
+  private final UpstreamConnector connector;
   private final UpstreamServer app;
   private final List<Session> sessions = new ArrayList<>();
   private @Nullable Future<Session> dialling;
   private boolean retired;
 
-  Http2UpstreamPool(ProxyVerticle loop, UpstreamConnector dialer, UpstreamServer app) {
+  Http2UpstreamPool(ProxyVerticle loop, UpstreamConnector connector, UpstreamServer app) {
     this.loop = loop;
-    this.dialer = dialer;
+    this.connector = connector;
     this.app = app;
   }
 
@@ -48,7 +48,8 @@ final class Http2UpstreamPool {
       }
     }
     if (dialling == null || dialling.isComplete()) {
-      dialling = dialer.dial(app, true).compose(pipeline -> new Session(pipeline).ready.future());
+      dialling =
+          connector.dial(app, true).compose(pipeline -> new Session(pipeline).ready.future());
     }
     // Those that waited for the same connection may have filled it.
     return dialling.compose(

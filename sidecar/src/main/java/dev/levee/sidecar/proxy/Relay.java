@@ -374,7 +374,7 @@ final class Relay implements UpstreamListener {
     quietMillis += millis;
     ProxyConfig config = loop.settings();
     if (app == null) {
-      // The dialer times its own work.
+      // The connector times its own work.
       if (stage == Stage.QUEUED && quiet >= config.connectTimeoutMillis()) {
         fail(
             RefusalCode.OVERLOADED,

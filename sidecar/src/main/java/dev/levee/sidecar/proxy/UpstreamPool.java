@@ -22,7 +22,7 @@ final class UpstreamPool {
   private record Shared(ArrayDeque<UpstreamConnection> idle, Http2UpstreamPool http2) {}
 
   private final ProxyVerticle loop;
-  private final UpstreamConnector dialer;
+  private final UpstreamConnector connector;
   private final int maxBusy;
   private final int maxWaiting;
 
@@ -33,9 +33,9 @@ final class UpstreamPool {
   /** Links that are lent or being dialled. */
   private int busy;
 
-  UpstreamPool(ProxyVerticle loop, UpstreamConnector dialer, int loops) {
+  UpstreamPool(ProxyVerticle loop, UpstreamConnector connector, int loops) {
     this.loop = loop;
-    this.dialer = dialer;
+    this.connector = connector;
     this.maxBusy = Math.max(1, loop.settings().maxUpstreamConnections() / loops);
     this.maxWaiting = (loop.settings().maxWaiting() + loops - 1) / loops;
   }
@@ -76,9 +76,9 @@ final class UpstreamPool {
         stream
             ? (pin == null
                     ? shared.http2()
-                    : pin.http2(() -> new Http2UpstreamPool(loop, dialer, target)))
+                    : pin.http2(() -> new Http2UpstreamPool(loop, connector, target)))
                 .openStream()
-            : dialer
+            : connector
                 .dial(target, false)
                 .map(pipeline -> UpstreamConnection.onConnection(pipeline, loop, target));
     dialled.onComplete(
@@ -97,7 +97,7 @@ final class UpstreamPool {
   private Shared shared(UpstreamServer server) {
     Shared shared = byServer.get(server);
     if (shared == null) {
-      shared = new Shared(new ArrayDeque<>(), new Http2UpstreamPool(loop, dialer, server));
+      shared = new Shared(new ArrayDeque<>(), new Http2UpstreamPool(loop, connector, server));
       byServer.put(server, shared);
     }
     return shared;

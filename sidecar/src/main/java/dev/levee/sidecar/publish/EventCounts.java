@@ -11,7 +11,7 @@ public final class EventCounts {
   final Counter sent;
   final Counter dropped;
   private volatile IntSupplier queued = () -> 0;
-  private volatile BooleanSupplier away = () -> false;
+  private volatile BooleanSupplier unreachable = () -> false;
 
   public EventCounts(MeterRegistry registry) {
     sent =
@@ -25,13 +25,13 @@ public final class EventCounts {
     Gauge.builder("levee.events.queued", () -> queued.getAsInt())
         .description("Events that wait for Kafka")
         .register(registry);
-    Gauge.builder("levee.kafka.degraded", () -> away.getAsBoolean() ? 1 : 0)
-        .description("1 while Kafka is away")
+    Gauge.builder("levee.kafka.degraded", () -> unreachable.getAsBoolean() ? 1 : 0)
+        .description("1 while Kafka is unreachable")
         .register(registry);
   }
 
-  void follow(IntSupplier queued, BooleanSupplier away) {
+  void follow(IntSupplier queued, BooleanSupplier unreachable) {
     this.queued = queued;
-    this.away = away;
+    this.unreachable = unreachable;
   }
 }

@@ -31,7 +31,7 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
   private final EventCounts counts;
   private final Logger log;
   private final BlockingQueue<Event> queue;
-  private final EventAggregator merger;
+  private final EventAggregator aggregator;
   private final AtomicReference<@Nullable DueHeartbeat> heartbeat = new AtomicReference<>();
   private final Outage outage;
   private final Thread sender = new Thread(this::sendAll, "levee-events");
@@ -51,14 +51,14 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
     this.config = config;
     this.counts = counts;
     this.queue = new ArrayBlockingQueue<>(config.queue());
-    this.merger = new EventAggregator(config.queue(), this::enqueue);
+    this.aggregator = new EventAggregator(config.queue(), this::enqueue);
     this.outage =
         new Outage(
             log,
             "Kafka at " + config.bootstrap(),
             "limits still apply, and the newest " + config.queue() + " events wait");
     counts.follow(queue::size, outage::underWay);
-    mergeTimer = vertx.setPeriodic(MERGE_MILLIS, tick -> merger.flush());
+    mergeTimer = vertx.setPeriodic(MERGE_MILLIS, tick -> aggregator.flush());
     sender.setDaemon(true);
   }
 
@@ -69,12 +69,12 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
 
   /** Takes the scenarios whose thresholds say when merged events must go. */
   public void follow(List<Scenario> scenarios) {
-    merger.follow(scenarios);
+    aggregator.follow(scenarios);
   }
 
   @Override
   public void accept(Event event) {
-    merger.add(event);
+    aggregator.add(event);
   }
 
   /**
@@ -94,7 +94,7 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
   @Override
   public void close() {
     vertx.cancelTimer(mergeTimer);
-    merger.flushAll();
+    aggregator.flushAll();
     closeByNanos = System.nanoTime() + LAST_FLUSH_NANOS;
     closing = true;
     if (outage.underWay()) {
@@ -122,39 +122,39 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
   }
 
   private void sendAll() {
-    KafkaSender broker = new KafkaSender(vertx, config, counts, log);
+    KafkaSender kafka = new KafkaSender(vertx, config, counts, log);
     try {
       while (!finished()) {
-        String trouble = broker.check();
-        connected = broker.reachable();
+        String trouble = kafka.check();
+        connected = kafka.reachable();
         if (trouble == null) {
           outage.end();
         } else {
           outage.begin(trouble);
         }
-        sendUntil(broker, System.nanoTime() + CHECK_NANOS);
+        sendUntil(kafka, System.nanoTime() + CHECK_NANOS);
       }
     } catch (InterruptedException | InterruptException e) {
       log.debug("stopped while waiting for Kafka");
     } finally {
       // Kafka's clients refuse to close on an interrupted thread.
       Thread.interrupted();
-      broker.close(Math.max(0, TimeUnit.NANOSECONDS.toMillis(closeByNanos - System.nanoTime())));
+      kafka.close(Math.max(0, TimeUnit.NANOSECONDS.toMillis(closeByNanos - System.nanoTime())));
     }
   }
 
-  private void sendUntil(KafkaSender broker, long endNanos) throws InterruptedException {
+  private void sendUntil(KafkaSender kafka, long endNanos) throws InterruptedException {
     while (System.nanoTime() - endNanos < 0 && !finished()) {
       if (!connected) {
         Thread.sleep(POLL_MILLIS);
-      } else if (broker.awaitRoom(POLL_MILLIS)) {
+      } else if (kafka.awaitRoom(POLL_MILLIS)) {
         DueHeartbeat due = heartbeat.getAndSet(null);
         if (due != null) {
-          broker.send(due.heartbeat, due.turn);
+          kafka.send(due.heartbeat, due.turn);
         }
         Event event = queue.poll(POLL_MILLIS, TimeUnit.MILLISECONDS);
         if (event != null) {
-          broker.send(event);
+          kafka.send(event);
         }
       }
     }

@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Test;
 
 class EventAggregatorTest {
   private final List<Event> out = Collections.synchronizedList(new ArrayList<>());
-  private final EventAggregator merger = new EventAggregator(100, out::add);
+  private final EventAggregator aggregator = new EventAggregator(100, out::add);
 
   static Event refusal(String client, String path) {
     return new Event(
@@ -26,26 +26,26 @@ class EventAggregatorTest {
 
   @Test
   void theFirstGoesAtOnceAndRepeatsAsOneCountAFlush() {
-    IntStream.range(0, 500).forEach(i -> merger.add(refusal("203.0.113.7", "/")));
+    IntStream.range(0, 500).forEach(i -> aggregator.add(refusal("203.0.113.7", "/")));
     assertThat(out).extracting(Event::count).containsExactly(1L);
-    merger.flush();
-    IntStream.range(0, 20).forEach(i -> merger.add(refusal("203.0.113.7", "/")));
-    merger.flush();
+    aggregator.flush();
+    IntStream.range(0, 20).forEach(i -> aggregator.add(refusal("203.0.113.7", "/")));
+    aggregator.flush();
     assertThat(out).extracting(Event::count).containsExactly(1L, 499L, 20L);
   }
 
   @Test
   void afterAQuietSpellAKindIsNewAgain() {
-    merger.add(refusal("203.0.113.7", "/"));
-    merger.flush();
-    merger.add(refusal("203.0.113.7", "/"));
+    aggregator.add(refusal("203.0.113.7", "/"));
+    aggregator.flush();
+    aggregator.add(refusal("203.0.113.7", "/"));
     assertThat(out).hasSize(2);
   }
 
   @Test
   void aNewPathEachTimeIsNoFloodEither() {
-    IntStream.range(0, 10_000).forEach(i -> merger.add(refusal("203.0.113.7", "/" + i)));
-    merger.flush();
+    IntStream.range(0, 10_000).forEach(i -> aggregator.add(refusal("203.0.113.7", "/" + i)));
+    aggregator.flush();
     assertThat(out).hasSize(EventAggregator.KINDS_PER_CLIENT + 2);
     assertThat(total()).isEqualTo(10_000);
   }
@@ -56,12 +56,12 @@ class EventAggregatorTest {
         .parallel()
         .forEach(
             i -> {
-              merger.add(refusal("203.0.113." + i % 150, "/"));
+              aggregator.add(refusal("203.0.113." + i % 150, "/"));
               if (i % 5000 == 0) {
-                merger.flush();
+                aggregator.flush();
               }
             });
-    merger.flush();
+    aggregator.flush();
     assertThat(total()).isEqualTo(100_000);
   }
 

@@ -67,7 +67,7 @@ class PublisherTest {
                   .sum())
           .isEqualTo(40);
     }
-    assertThat(log.containing("is away")).hasSize(2);
+    assertThat(log.containing("is unreachable")).hasSize(2);
     assertThat(log.containing("is back")).hasSize(2);
   }
 

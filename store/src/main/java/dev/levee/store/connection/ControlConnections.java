@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 public final class ControlConnections {
   private final StoreEventLoop loop;
   private final StoreContext context;
-  private final SlotRouter links;
+  private final SlotRouter router;
   private final Map<String, Supplier<Future<?>>> listeners = new ConcurrentHashMap<>();
   private @Nullable PipelinedConnection hints;
   private int connections;
@@ -53,7 +53,7 @@ public final class ControlConnections {
           }
         };
     long timeout = Math.max(PipelinedConnection.CONNECT_MILLIS, context.config().timeoutMillis());
-    links = new SlotRouter(loop, context, timeout, false, purpose);
+    router = new SlotRouter(loop, context, timeout, false, purpose);
   }
 
   public StoreEventLoop loop() {
@@ -72,7 +72,7 @@ public final class ControlConnections {
 
   /** Runs a script on the service's shared keys. Only on the loop. */
   public Future<Response> call(LuaScript script, List<String> keys, List<?> arguments) {
-    return links.call(context.layout().sharedSlot(), script, keys, arguments);
+    return router.call(context.layout().sharedSlot(), script, keys, arguments);
   }
 
   /** Follows the slot map. Only on the loop. */
@@ -81,7 +81,7 @@ public final class ControlConnections {
     if (master == null || closed) {
       return;
     }
-    links.keep(List.of(master));
+    router.keep(List.of(master));
     if (hints != null && hints.server().equals(master)) {
       return;
     }
@@ -104,7 +104,7 @@ public final class ControlConnections {
 
   public void close() {
     closed = true;
-    links.close();
+    router.close();
     if (hints != null) {
       hints.close();
     }

@@ -44,7 +44,7 @@ public final class PipelinedConnection {
   private record Call(Request request, Promise<Response> answer, long tick) {}
 
   private final StoreEventLoop loop;
-  private final RedisClientFactory dialer;
+  private final RedisClientFactory clientFactory;
   private final Endpoint server;
   private final long timeoutMillis;
   private final Purpose purpose;
@@ -65,12 +65,12 @@ public final class PipelinedConnection {
 
   PipelinedConnection(
       StoreEventLoop loop,
-      RedisClientFactory dialer,
+      RedisClientFactory clientFactory,
       Endpoint server,
       long timeoutMillis,
       Purpose purpose) {
     this.loop = loop;
-    this.dialer = dialer;
+    this.clientFactory = clientFactory;
     this.server = server;
     this.timeoutMillis = timeoutMillis;
     this.purpose = purpose;
@@ -111,12 +111,12 @@ public final class PipelinedConnection {
   /** Opens the breaker because of an error that Redis answered. */
   void trip(Throwable error) {
     if (connection != null) {
-      fail(attempt, dialer.explain(error));
+      fail(attempt, clientFactory.explain(error));
     }
   }
 
   StoreUnavailable unavailable(Throwable error) {
-    return unavailable(dialer.explain(error), false);
+    return unavailable(clientFactory.explain(error), false);
   }
 
   void close() {
@@ -131,7 +131,7 @@ public final class PipelinedConnection {
     }
     int mine = ++attempt;
     long deadline = Math.max(CONNECT_MILLIS, timeoutMillis);
-    dialer
+    clientFactory
         .client(loop, server)
         .compose(
             made -> {
@@ -144,11 +144,12 @@ public final class PipelinedConnection {
             })
         .compose(
             made -> {
-              made.exceptionHandler(failure -> fail(mine, dialer.explain(failure)));
+              made.exceptionHandler(failure -> fail(mine, clientFactory.explain(failure)));
               made.endHandler(ignored -> fail(mine, "the connection closed"));
               return purpose.greet(server, made).map(made);
             })
-        .onComplete(made -> connected(mine, made), failure -> fail(mine, dialer.explain(failure)));
+        .onComplete(
+            made -> connected(mine, made), failure -> fail(mine, clientFactory.explain(failure)));
     loop.after(
         deadline,
         () -> {
@@ -188,7 +189,7 @@ public final class PipelinedConnection {
         .onComplete(
             (reply, failure) -> {
               if (failure != null && !isAnswer(failure)) {
-                fail(mine, dialer.explain(failure));
+                fail(mine, clientFactory.explain(failure));
               } else if (mine == attempt && calls.remove(call)) {
                 call.answer().complete(reply, failure);
               }

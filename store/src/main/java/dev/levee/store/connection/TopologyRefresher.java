@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 public final class TopologyRefresher {
   private final StoreEventLoop loop;
   private final RedisConfig config;
-  private final RedisClientFactory dialer;
+  private final RedisClientFactory clientFactory;
   private final Health health;
   private final SingleFlight refreshes = new SingleFlight(() -> ask(candidates().size()));
 
@@ -30,7 +30,7 @@ public final class TopologyRefresher {
         config.topology() instanceof RedisConfig.Sentinel sentinel
             ? sentinel.login()
             : config.login();
-    dialer = new RedisClientFactory(login, 0, config.tls());
+    clientFactory = new RedisClientFactory(login, 0, config.tls());
     map = isFixed() ? SlotMap.of(config.nodes().get(0)) : SlotMap.UNKNOWN;
   }
 
@@ -58,7 +58,7 @@ public final class TopologyRefresher {
       informant =
           new PipelinedConnection(
               loop,
-              dialer,
+              clientFactory,
               next,
               PipelinedConnection.CONNECT_MILLIS,
               new PipelinedConnection.Purpose() {});
@@ -81,7 +81,7 @@ public final class TopologyRefresher {
               }
               if (map.ranges().isEmpty()) {
                 String cause =
-                    dialer.explain(answer.cause()).replaceFirst(".* is unavailable: ", "");
+                    clientFactory.explain(answer.cause()).replaceFirst(".* is unavailable: ", "");
                 health.down(this, config.toString(), cause);
               }
               return Future.succeededFuture();

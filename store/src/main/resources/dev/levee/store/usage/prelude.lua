@@ -1,5 +1,5 @@
 -- The usage script is the files of this folder, joined. Each algorithm does the arithmetic of its
--- cell class in dev.levee.core.limit, where the reasons are given, through these functions:
+-- class in dev.levee.core.limit, where the reasons are given, through these functions:
 --
 --   load(value, key)  the cell for a stored string, or for false
 --   room(cell, q)     how long until charge q has room, or 0; called before take and state

@@ -36,9 +36,9 @@ function showStatus(status) {
   byId('health').replaceChildren(
     status.mode === 'enforce' ? make('li', 'Enforcing') : make('li.warn', 'Only observing'),
     status.detecting ? make('li', 'Detecting') : make('li.bad', 'Not detecting'),
-    status.redis ? make('li', 'Redis connected') : make('li.bad', 'Redis away'));
+    status.redis ? make('li', 'Redis connected') : make('li.bad', 'Redis unreachable'));
   showBanner([
-    !status.redis && 'Redis is away. Known decisions stay in force, and none can be made or lifted.',
+    !status.redis && 'Redis is unreachable. Known decisions stay in force, and none can be made or lifted.',
     !status.detecting && `No attacks are found while the detector is ${status.status}.`,
   ].filter(Boolean).join(' '));
 }
