@@ -6,6 +6,7 @@ Each proxy has apps of its own. They sleep rather than compute, so all proxies r
 import multiprocessing
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from statistics import median
 
 from . import arrivals, load
@@ -63,13 +64,13 @@ def _compare(lab, title, heads, cells, seconds, rates, servers=1, changes=()):
     apps = [[App(lab) for _ in range(servers)] for _ in names]
     proxies = [PROXIES[name](lab, name, [app.port for app in own]) for name, own in zip(names, apps)]
     plan, start = list(arrivals.schedule(seconds, rates)), time.monotonic() + 0.5
-    with multiprocessing.get_context("fork").Pool(len(names)) as pool:
-        sending = pool.starmap_async(arrivals.send, [(proxy.port, plan, start) for proxy in proxies], 1)
+    with ProcessPoolExecutor(len(names), multiprocessing.get_context("fork")) as pool:
+        sending = [pool.submit(arrivals.send, proxy.port, plan, start) for proxy in proxies]
         for second, change in changes:
             time.sleep(max(0, start + second - time.monotonic()))
             for own in apps:
                 change(own)
-        results = sending.get(seconds + 300)
+        results = [each.result() for each in sending]
     for server in proxies + sum(apps, []):
         server.stop()
     table(title, ["Proxy", *heads], ([name, *cells(each, own)] for name, each, own in zip(names, results, apps)))
