@@ -41,6 +41,8 @@ public record LuaScript(String source, String sha1) {
   }
 
   /**
+   * The command that runs this script.
+   *
    * @param arguments strings, numbers and buffers
    * @param whole whether to send the source, for a server that may not have it
    */
