@@ -16,6 +16,8 @@ import dev.levee.core.limit.CounterState;
 import dev.levee.core.limit.LimitStore;
 import dev.levee.fixture.LogCapture;
 import dev.levee.fixture.TestRedis;
+import dev.levee.fixture.Wait;
+import dev.levee.store.connection.KeyLayout;
 import dev.levee.store.connection.TimeSource;
 import dev.levee.store.usage.Leases;
 import java.time.Duration;
@@ -179,6 +181,50 @@ class RedisLimitsTest {
     time.advance(999);
 
     assertThat(one.admits(hourly("a", 1))).isTrue();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"reset", "refund", "raised limit", "lost data"})
+  void aLongFloodStaysInMemoryUntilItsCounterIsFreed(String how) {
+    Pods.Pod flooded = onFakeTime();
+    KeyLayout layout = new KeyLayout("levee", pods.service);
+    Limits other = onFakeTime().limits;
+    CounterState taken = other.take(hourly("a", 1));
+    flood(flooded.limits, 2000, 1);
+    long checks = flooded.checks.get();
+
+    for (int step = 0; step < 20; step++) {
+      assertThat(flooded.limits.admits(hourly("a", 1))).isFalse();
+      // This answer comes behind that of any call for news, and is the only check.
+      assertThat(flooded.limits.admits(hourly("b" + step, 1))).isTrue();
+      time.advance(250);
+    }
+    assertThat(flooded.checks).hasValue(checks + 20);
+
+    switch (how) {
+      case "reset" -> other.reset(hourly("a", 1));
+      case "refund" -> {
+        Object before = redis.call("ZRANGE", layout.freed(), "0", "-1");
+        other.refund(hourly("a", 1), taken);
+        Wait.until(
+            "the refund is announced",
+            () -> !redis.call("ZRANGE", layout.freed(), "0", "-1").equals(before));
+      }
+      case "lost data" -> redis.call("DEL", layout.freed(), layout.counter(hourly("a", 1)));
+      default -> {}
+    }
+    assertThat(flood(flooded.limits, 750, how.equals("raised limit") ? 2 : 1)).isOne();
+  }
+
+  /** Sends a request each 250 ms, and counts those that were admitted. */
+  private int flood(Limits limits, long millis, int amount) {
+    int admitted = 0;
+    for (long left = millis; left > 0; left -= 250) {
+      admitted += limits.admits(hourly("a", amount)) ? 1 : 0;
+      limits.admits(hourly("at " + time.micros(), 1));
+      time.advance(250);
+    }
+    return admitted;
   }
 
   @Test

@@ -40,7 +40,7 @@ public final class KeyLayout {
   }
 
   /** The slot of all keys below. */
-  int sharedSlot() {
+  public int sharedSlot() {
     return SlotMap.slot(sharedTag);
   }
 
@@ -81,6 +81,11 @@ public final class KeyLayout {
     return Stream.of("pods", "pods:seen", "pods:echoes", "pods:request")
         .map(shared::concat)
         .toList();
+  }
+
+  /** Which groups of counters were reset or refunded lately. */
+  public String freed() {
+    return shared + "freed";
   }
 
   public String channel() {

@@ -16,6 +16,7 @@ import dev.levee.store.connection.StoreEventLoop;
 import dev.levee.store.connection.StoreUnavailable;
 import io.vertx.core.Future;
 import io.vertx.redis.client.RedisConnection;
+import io.vertx.redis.client.Response;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -91,6 +92,11 @@ final class Batcher {
     }
     queue.add(operation);
     waiting++;
+  }
+
+  /** Runs another script on the same connections. */
+  Future<Response> call(int slot, LuaScript other, List<String> keys, List<?> arguments) {
+    return links.call(slot, other, keys, arguments);
   }
 
   boolean isDown(Charge charge) {

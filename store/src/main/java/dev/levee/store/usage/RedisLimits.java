@@ -27,6 +27,7 @@ public final class RedisLimits implements LimitStore {
   private final Fallback fallback;
   private final Batcher batcher;
   private final RefusalCache refusals;
+  private final FreedCounters freed;
   private final Leases leases = new Leases();
   private final SingleFlight writeBacks = new SingleFlight(this::writeBack);
 
@@ -36,7 +37,8 @@ public final class RedisLimits implements LimitStore {
     this.fallback = fallback;
     clock = context.time().clock();
     batcher = new Batcher(loop, context);
-    refusals = new RefusalCache(context.time().refusalMillis());
+    refusals = new RefusalCache(context.time().refusalMillis(), this::confirmRefusals);
+    freed = new FreedCounters(loop, context, batcher, refusals);
   }
 
   @Override
@@ -82,7 +84,15 @@ public final class RedisLimits implements LimitStore {
       leases.release(charge, ticket);
       if (ticket > 0 || !fallback.refund(charge, taken)) {
         batcher.submit(
-            Operation.unanswered(Operation.Kind.REFUND, charge, Math.max(ticket, ~ticket)));
+            new Operation(
+                Operation.Kind.REFUND,
+                List.of(charge),
+                new long[] {Math.max(ticket, ~ticket)},
+                (result, failure) -> {
+                  if (!Leases.isSlot(charge)) {
+                    freed.announceSoon(charge);
+                  }
+                }));
       }
     }
   }
@@ -110,7 +120,7 @@ public final class RedisLimits implements LimitStore {
             () -> {
               charges.forEach(refusals::forget);
               fallback.reset(charges);
-              return run(Operation.Kind.RESET, charges).mapEmpty();
+              return run(Operation.Kind.RESET, charges).compose(done -> freed.announce(charges));
             })
         .toCompletionStage();
   }
@@ -122,6 +132,7 @@ public final class RedisLimits implements LimitStore {
           refusals.sweep(clock.millis());
           leases.renew(batcher, clock.millis());
           writeBacks.run();
+          freed.announceWaiting();
           return batcher.connect().mapEmpty();
         });
   }
@@ -133,12 +144,21 @@ public final class RedisLimits implements LimitStore {
 
   private Future<Void> closeWhenIdle() {
     if (batcher.isIdle()) {
-      batcher.close();
-      return loop.clientsClosed();
+      return freed
+          .announceWaiting()
+          .compose(
+              announced -> {
+                batcher.close();
+                return loop.clientsClosed();
+              });
     }
     Promise<Void> closed = Promise.promise();
     loop.after(CLOSE_POLL_MILLIS, () -> closeWhenIdle().onComplete(closed));
     return closed.future();
+  }
+
+  private void confirmRefusals(long nowMillis) {
+    freed.refresh(nowMillis);
   }
 
   private void chargeInSlot(List<Charge> charges, Consumer<ChargeResult> done) {

@@ -5,10 +5,14 @@ import dev.levee.core.limit.ChargeResult;
 import dev.levee.core.limit.CounterState;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One loop's recent refusals, so that a flood costs Redis about one check a second for each client.
+ * One loop's recent refusals, so that a flood costs Redis almost nothing.
+ *
+ * <p>Any refusal is repeated for a fraction of a second. After that it is repeated until its wait
+ * ends, as long as {@link FreedCounters} keeps confirming that none of its counters was freed.
  *
  * <p>A refusal is repeated only for the very same charges. That makes a raised limit apply at once,
  * and keeps waits honest: of another request's other counters, nothing is known here.
@@ -16,7 +20,12 @@ import org.jspecify.annotations.Nullable;
 final class RefusalCache {
   private static final int PLACES = 1 << 15;
   private static final int WAYS = 4;
-  private static final int STAMPS = 1 << 10;
+
+  /** Pods name counters to each other by group, so this and {@link #groupOf} must never change. */
+  private static final int GROUPS = 1 << 10;
+
+  /** Bounds the harm of a change that nobody announces: an older release's, or a deleted key. */
+  private static final long MAX_KEEP_MILLIS = 10_000;
 
   private record Known(
       int hash,
@@ -24,18 +33,30 @@ final class RefusalCache {
       ChargeResult receipt,
       long stamp,
       long heardMillis,
+      long sureUntilMillis,
       long endMillis) {}
 
   private final long keepMillis;
   private final @Nullable Known[] known = new Known[PLACES];
 
   /** The stamp at which this loop last gave something back to the counters that hash here. */
-  private final long[] freed = new long[STAMPS];
+  private final long[] freed = new long[GROUPS];
+
+  /** The stamp at which this loop last heard that another had done so. */
+  private final long[] freedElsewhere = new long[GROUPS];
+
+  private final LongConsumer onRepeat;
+  private long confirmedUntilMillis;
 
   private long stamp;
   private boolean empty = true;
 
-  RefusalCache(long keepMillis) {
+  /**
+   * @param keepMillis for how long a refusal is repeated with no confirmation
+   * @param onRepeat is told the time when a request meets a remembered refusal
+   */
+  RefusalCache(long keepMillis, LongConsumer onRepeat) {
+    this.onRepeat = onRepeat;
     this.keepMillis = keepMillis;
   }
 
@@ -55,7 +76,9 @@ final class RefusalCache {
           && entry.hash() == hash
           && isFresh(entry, nowMillis)
           && entry.charges().equals(charges)) {
-        return aged(entry.receipt(), nowMillis - entry.heardMillis());
+        onRepeat.accept(nowMillis);
+        boolean holds = nowMillis < entry.sureUntilMillis() || isConfirmed(entry, nowMillis);
+        return holds ? aged(entry.receipt(), nowMillis - entry.heardMillis()) : null;
       }
     }
     return null;
@@ -64,9 +87,13 @@ final class RefusalCache {
   /** Where all places for it are taken, the refusal is not kept. */
   void remember(
       List<Charge> charges, ChargeResult result, long stamp, long askedMillis, long nowMillis) {
-    long keep = keepMillis;
+    long keep = keepMillis == 0 ? 0 : MAX_KEEP_MILLIS;
     for (int i = 0; i < charges.size(); i++) {
       CounterState state = result.states().get(i);
+      if (state.resetMillis() > 0) {
+        // Usage falls then, and the headers would be wrong.
+        keep = Math.min(keep, Math.max(keepMillis, state.resetMillis()));
+      }
       if (!state.fits()) {
         // A slot can be freed at any moment, and the end of a penalty may start another.
         keep = Leases.isSlot(charges.get(i)) ? 0 : Math.min(keep, state.waitMillis());
@@ -79,7 +106,14 @@ final class RefusalCache {
       Known entry = known[place];
       if (entry == null || entry.hash() == hash || !isFresh(entry, nowMillis)) {
         known[place] =
-            new Known(hash, List.copyOf(charges), result, stamp, nowMillis, askedMillis + keep);
+            new Known(
+                hash,
+                List.copyOf(charges),
+                result,
+                stamp,
+                nowMillis,
+                askedMillis + keepMillis,
+                askedMillis + keep);
         empty = false;
         return;
       }
@@ -88,7 +122,25 @@ final class RefusalCache {
 
   /** Forgets the refusals that involve this charge's counter and subject. */
   void forget(Charge charge) {
-    freed[hash(charge) & (STAMPS - 1)] = ++stamp;
+    freed[groupOf(charge)] = ++stamp;
+  }
+
+  static int groupOf(Charge charge) {
+    return hash(charge) & (GROUPS - 1);
+  }
+
+  /** Another loop has freed a counter of this group. */
+  void doubt(int group) {
+    freedElsewhere[group & (GROUPS - 1)] = ++stamp;
+  }
+
+  void doubtAll() {
+    Arrays.fill(freedElsewhere, ++stamp);
+  }
+
+  /** All that was announced before this time has been passed to {@link #doubt}. */
+  void confirm(long askedMillis) {
+    confirmedUntilMillis = askedMillis + keepMillis - FreedCounters.INTERVAL_MILLIS;
   }
 
   /** Lets go of those that are over. */
@@ -106,11 +158,22 @@ final class RefusalCache {
   }
 
   private boolean isFresh(Known entry, long nowMillis) {
-    boolean fresh = nowMillis >= entry.heardMillis() && nowMillis < entry.endMillis();
-    for (int i = 0; fresh && i < entry.charges().size(); i++) {
-      fresh = freed[hash(entry.charges().get(i)) & (STAMPS - 1)] <= entry.stamp();
+    return nowMillis >= entry.heardMillis()
+        && nowMillis < entry.endMillis()
+        && isNewerThan(freed, entry);
+  }
+
+  private boolean isConfirmed(Known entry, long nowMillis) {
+    return nowMillis < confirmedUntilMillis && isNewerThan(freedElsewhere, entry);
+  }
+
+  private static boolean isNewerThan(long[] stamps, Known entry) {
+    for (int i = 0; i < entry.charges().size(); i++) {
+      if (stamps[groupOf(entry.charges().get(i))] > entry.stamp()) {
+        return false;
+      }
     }
-    return fresh;
+    return true;
   }
 
   private static ChargeResult aged(ChargeResult result, long millis) {

@@ -77,6 +77,11 @@ public final class StandInRedis {
       words.add(new String(in.readNBytes(readLength(in)), ISO_8859_1));
       in.skipNBytes(2);
     }
+    if (words.get(0).equalsIgnoreCase("HELLO")) {
+      // As an old server answers. The client then goes on without a handshake.
+      out.write("-ERR unknown command 'HELLO'\r\n".getBytes(ISO_8859_1));
+      return;
+    }
     if (!words.get(0).regionMatches(true, 0, "EVAL", 0, 4)) {
       out.write("+OK\r\n".getBytes(ISO_8859_1));
       return;
@@ -85,6 +90,10 @@ public final class StandInRedis {
     if (keysEnd == words.size()) {
       // Only the probe of a new connection has no arguments.
       out.write((":" + System.currentTimeMillis() + "\r\n").getBytes(ISO_8859_1));
+      return;
+    }
+    if (words.get(3).endsWith(":freed")) {
+      out.write("*2\r\n:1\r\n:0\r\n".getBytes(ISO_8859_1));
       return;
     }
     byte[] readings = readings(words.subList(3, keysEnd));
