@@ -76,6 +76,7 @@ public final class Sidecar implements AutoCloseable {
   private final EventSink events;
   private final AtomicReference<Gate> gate = new AtomicReference<>();
   private final AtomicLong requests = new AtomicLong();
+  private final @Nullable Thread warming;
   private volatile boolean closing;
   private volatile String digest;
   private volatile boolean ready;
@@ -132,10 +133,11 @@ public final class Sidecar implements AutoCloseable {
     vertx.setPeriodic(1000, second -> warnings.tick(System.currentTimeMillis()));
     if (warmUp && config.proxy().warmUpMillis() > 0) {
       startPublisher();
-      Thread warming = new Thread(() -> warmUp(vertx, config), "levee-warm-up");
+      warming = new Thread(() -> warmUp(vertx, config), "levee-warm-up");
       warming.start();
-      parts.onClose(warming::join);
+      parts.onClose(this::awaitWarmUp);
     } else {
+      warming = null;
       becomeReady(config);
       startPublisher();
     }
@@ -154,6 +156,12 @@ public final class Sidecar implements AutoCloseable {
       if (!closing) {
         becomeReady(config);
       }
+    }
+  }
+
+  void awaitWarmUp() throws InterruptedException {
+    if (warming != null) {
+      warming.join();
     }
   }
 

@@ -90,7 +90,7 @@ public final class SidecarCommand implements Runnable {
             : source.load(spec.commandLine().getErr());
     Logs.configure(config.log());
     try (ShutdownStack lifetime = ShutdownStack.untilSignal(Commands.DONE)) {
-      lifetime.start(() -> Sidecar.start(config, source));
+      lifetime.start(() -> Sidecar.startAndWarmUp(config, source));
       lifetime.await();
     }
   }

@@ -18,18 +18,17 @@ import java.nio.file.Path;
 import java.util.Locale;
 
 /**
- * Starts a sidecar and serves a few requests, so that {@code levee sidecar --prepare} learns which
- * classes a start needs. It talks only to loopback sockets of its own.
+ * Warms a sidecar up and serves a few requests, so that {@code levee sidecar --prepare} learns
+ * which classes a start needs. It talks only to loopback sockets of its own.
  */
 final class WarmUp {
   private WarmUp() {}
 
-  public static void main(String[] arguments) throws IOException {
+  public static void main(String[] arguments) throws IOException, InterruptedException {
     SidecarJsonFactory.usePlainCodec();
     InetAddress loopback = InetAddress.getByAddress(new byte[] {127, 0, 0, 1});
     Path file = Files.createTempFile("levee-rehearsal", ".yaml");
-    // A Redis that never answers still has its client loaded. Kafka's client is left out: a start
-    // does not wait for it, and all of the archive is resident whether or not it is used.
+    // The warm-up brings its own Redis and Kafka, so the config's need never answer.
     try (ServerSocket app = new ServerSocket(0, 0, loopback);
         ServerSocket silent = new ServerSocket(0, 0, loopback)) {
       Files.writeString(file, config(app.getLocalPort(), silent.getLocalPort()));
@@ -37,7 +36,8 @@ final class WarmUp {
       ConfigFile source = ConfigFile.at(file);
       Config config = source.load(new PrintWriter(System.err, true, UTF_8));
       Logs.configure(config.log());
-      Sidecar sidecar = Sidecar.start(config, source);
+      Sidecar sidecar = Sidecar.startAndWarmUp(config, source);
+      sidecar.awaitWarmUp();
       Thread serving = new Thread(() -> serve(app));
       serving.setDaemon(true);
       serving.start();
@@ -53,7 +53,7 @@ final class WarmUp {
     System.exit(0);
   }
 
-  private static String config(int appPort, int redisPort) {
+  private static String config(int appPort, int silentPort) {
     return String.format(
         Locale.ROOT,
         """
@@ -61,6 +61,8 @@ final class WarmUp {
       admin_listen: 127.0.0.1:0
       upstream: http://127.0.0.1:%d
       redis: redis://127.0.0.1:%d
+      kafka: 127.0.0.1:%d
+      proxy: { warm_up: 3s }
       clients: { trusted_proxies: [127.0.0.1] }
       exempt: [GET /healthz]
       limits: [2/1m per ip]
@@ -68,7 +70,8 @@ final class WarmUp {
         - { name: items, match: GET /items/**, limits: [{ rate: 5/1m, per: api_key }] }
       """,
         appPort,
-        redisPort);
+        silentPort,
+        silentPort);
   }
 
   private static void serve(ServerSocket app) {

@@ -31,7 +31,7 @@ class WarmUpTest {
         .contains(
             "dev.levee.sidecar.proxy.Relay",
             "dev.levee.core.verdict.Verdict$Refused",
-            "dev.levee.store.usage.Batcher")
-        .doesNotContain("org.apache.kafka.clients.producer.KafkaProducer");
+            "dev.levee.store.usage.Batcher",
+            "org.apache.kafka.clients.producer.KafkaProducer");
   }
 }

@@ -138,7 +138,7 @@ class PackageIT {
     kafka.createTopic("last.events", 1);
     Files.writeString(
         folder.resolve("levee.yaml"),
-        "limits: [1/1h]\nlog: { format: json }\nkafka: { bootstrap: 'replaced:1', events_topic: last.events }\n");
+        "limits: [1/1h]\nproxy: { warm_up: 1s }\nlog: { format: json }\nkafka: { bootstrap: 'replaced:1', events_topic: last.events }\n");
     try (TestApp app = new TestApp();
         Running sidecar =
             levee(
