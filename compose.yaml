@@ -1,4 +1,4 @@
-# A sample shop on two pods, with the whole of Levee and its monitoring. See docs/deployment.md.
+# A sample shop in two copies, with the whole of Levee and its monitoring. See docs/deployment.md.
 #   docker compose up --build --wait
 #   docker compose run --rm attack
 name: levee
@@ -12,7 +12,7 @@ x-hardened: &hardened
 x-sidecar: &sidecar
   <<: *hardened
   build: { context: ., dockerfile: deploy/Dockerfile, target: sidecar }
-  command: [sidecar, --config, /etc/levee/levee.yaml, --listen, "0.0.0.0:8080", --admin-listen, "0.0.0.0:9180", --upstream, "http://127.0.0.1:3000"]
+  restart: unless-stopped
   volumes: ["./deploy/compose/levee:/etc/levee:ro"] # the folder, so that an edit is seen and reloaded
   mem_limit: 384m
   stop_grace_period: 30s
@@ -22,10 +22,12 @@ x-sidecar: &sidecar
     redis: { condition: service_healthy }
     detector: { condition: service_healthy }
 
-# As in a pod, each app shares its sidecar's network and listens on loopback, so nothing can go around Levee.
+# Each app is on a network with its sidecar alone, so no other container can go around Levee.
+# With `network_mode: service:SIDECAR` it would lose its network whenever the sidecar restarted.
 x-shop: &shop
   <<: *hardened
   image: nginx:1.28.0-alpine
+  restart: unless-stopped
   user: "101:101"
   entrypoint: [nginx, -e, stderr, -c, /etc/shop/nginx.conf]
   volumes: ["./deploy/compose/shop:/etc/shop:ro"]
@@ -34,12 +36,14 @@ x-shop: &shop
 services:
   redis:
     image: redis:7.2.11-alpine
+    restart: unless-stopped
     command: [redis-server, --appendonly, "yes", --maxmemory, 256mb, --maxmemory-policy, noeviction]
     volumes: ["redis:/data"]
     healthcheck: { test: [CMD, redis-cli, -e, ping], interval: 2s, retries: 15 }
 
   kafka:
     image: apache/kafka:4.1.0
+    restart: unless-stopped
     environment:
       KAFKA_NODE_ID: "1"
       KAFKA_PROCESS_ROLES: broker,controller
@@ -66,6 +70,7 @@ services:
   detector:
     <<: *hardened
     build: { context: ., dockerfile: deploy/Dockerfile, target: detector }
+    restart: unless-stopped
     command: [detector, --config, /etc/levee/levee.yaml, --listen, "0.0.0.0:9181"]
     environment:
       LEVEE_TOKEN: ${LEVEE_TOKEN:-only-for-this-sample}
@@ -79,22 +84,27 @@ services:
 
   sidecar-1:
     <<: *sidecar
+    command: [sidecar, --config, /etc/levee/levee.yaml, --listen, "0.0.0.0:8080", --admin-listen, "0.0.0.0:9180", --upstream, "http://shop-1:3000"]
+    networks: [default, shop-1]
     ports: ["127.0.0.1:8081:8080"]
 
   shop-1:
     <<: *shop
-    network_mode: service:sidecar-1
+    networks: [shop-1]
 
   sidecar-2:
     <<: *sidecar
+    command: [sidecar, --config, /etc/levee/levee.yaml, --listen, "0.0.0.0:8080", --admin-listen, "0.0.0.0:9180", --upstream, "http://shop-2:3000"]
+    networks: [default, shop-2]
     ports: ["127.0.0.1:8082:8080"]
 
   shop-2:
     <<: *shop
-    network_mode: service:sidecar-2
+    networks: [shop-2]
 
   prometheus:
     image: prom/prometheus:v3.5.0
+    restart: unless-stopped
     command: [--config.file=/etc/prometheus/prometheus.yaml, --storage.tsdb.path=/prometheus, "--web.listen-address=0.0.0.0:9090"]
     volumes: ["./dashboards/prometheus:/etc/prometheus:ro", "prometheus:/prometheus"]
     ports: ["127.0.0.1:9090:9090"]
@@ -102,6 +112,7 @@ services:
 
   grafana:
     image: grafana/grafana:12.1.1
+    restart: unless-stopped
     environment:
       GF_AUTH_ANONYMOUS_ENABLED: "true"
       GF_AUTH_ANONYMOUS_ORG_ROLE: Viewer
@@ -126,6 +137,10 @@ services:
       shop-1: { condition: service_healthy }
       shop-2: { condition: service_healthy }
       prometheus: { condition: service_healthy }
+
+networks:
+  shop-1: {}
+  shop-2: {}
 
 volumes:
   redis: {}

@@ -46,6 +46,11 @@ final class Compose {
                         : Map.of()));
   }
 
+  static List<String> networks(String name) {
+    JsonNode listed = service(name).path("networks");
+    return listed.isMissingNode() ? List.of("default") : Documents.strings(listed);
+  }
+
   static List<String> healthCheck(String name) {
     List<String> test = Documents.strings(service(name).at("/healthcheck/test"));
     assertThat(test).as("the health check of " + name).startsWith("CMD");
@@ -65,7 +70,6 @@ final class Compose {
       // The image's entry point is the program that the service is named for.
       command = Stream.concat(Stream.of(name), arguments.stream()).toList();
     }
-    String host = service.path("network_mode").asText(name).replace("service:", "");
-    return new Container.Spec(name, host, image, command, environment(name), mounts(name));
+    return new Container.Spec(name, name, image, command, environment(name), mounts(name));
   }
 }

@@ -5,9 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.levee.fixture.TestData;
 import java.net.URI;
+import java.util.Collections;
+import java.util.List;
 import java.util.Map;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class ComposeTest {
@@ -46,6 +50,41 @@ class ComposeTest {
     }
     assertThat(Compose.names())
         .containsAll(service.path("depends_on").propertyStream().map(Map.Entry::getKey).toList());
+  }
+
+  @ParameterizedTest
+  @MethodSource(EACH)
+  void eachLastingServiceRestartsAndKeepsItsNetworkWhenAnotherDoes(String name) {
+    JsonNode service = Compose.service(name);
+    assertThat(service.path("restart").asText("no"))
+        .isEqualTo(service.has("profiles") ? "no" : "unless-stopped");
+    assertThat(service.has("network_mode")).as("shares another's network").isFalse();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"shop-1, sidecar-1", "shop-2, sidecar-2"})
+  void onlyItsSidecarReachesAnApp(String app, String sidecar) {
+    assertThat(Compose.names())
+        .filteredOn(name -> !Collections.disjoint(Compose.networks(name), Compose.networks(app)))
+        .containsExactlyInAnyOrder(app, sidecar);
+    assertThat(Compose.service(app).has("ports")).isFalse();
+    assertThat(Compose.spec(sidecar).command())
+        .containsSequence("--upstream", "http://" + app + ":3000");
+    assertThat(Compose.networks(sidecar)).contains("default");
+  }
+
+  @Test
+  void theBuildContextNamesEachModuleAsBuildahNeeds() {
+    List<String> lines = Documents.text(TestData.project(".dockerignore")).lines().toList();
+    assertThat(lines).noneMatch(line -> line.startsWith("!") && line.contains("*"));
+    assertThat(
+            Pattern.compile("<module>(.*?)<")
+                .matcher(Documents.text(TestData.project("pom.xml")))
+                .results()
+                .map(module -> "!" + module.group(1)))
+        .isNotEmpty()
+        .allSatisfy(
+            module -> assertThat(lines).contains(module + "/pom.xml", module + "/src/main"));
   }
 
   @Test
