@@ -5,7 +5,7 @@ metadata:
 spec:
   selector:
     matchExpressions:
-      - { key: levee-role, operator: In, values: [sidecar, detector] }
+      - { key: levee-role, operator: Exists } # a second service's detectors have a value of their own
   podMetricsEndpoints:
     - port: levee-admin
       path: /metrics

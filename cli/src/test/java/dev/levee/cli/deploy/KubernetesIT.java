@@ -144,8 +144,8 @@ class KubernetesIT {
                     endpoint.at("/relabelings/0/targetLabel")));
     for (String deployment : DEPLOYMENTS) {
       JsonNode pod = manifests.pod(deployment);
-      assertThat(selector.get("values"))
-          .contains(pod.at("/metadata/labels").path(selector.get("key").asText()));
+      assertThat(selector.get("operator").asText()).isEqualTo("Exists");
+      assertThat(pod.at("/metadata/labels").has(selector.get("key").asText())).isTrue();
       for (JsonNode port : pod.findParents("containerPort")) {
         if (port.get("name").equals(endpoint.get("port"))) {
           config.append(

@@ -66,6 +66,10 @@ class KubernetesTest {
 
   @Test
   void everyManifestFitsItsModel() throws IOException {
+    assertEveryKindFitsItsModel(manifests);
+  }
+
+  static void assertEveryKindFitsItsModel(Manifests manifests) throws IOException {
     assertThat(manifests.all().stream().map(manifest -> manifest.get("kind").asText()))
         .hasSameElementsAs(MODELS.keySet());
     for (JsonNode manifest : manifests.all()) {
@@ -125,38 +129,85 @@ class KubernetesTest {
   }
 
   @Test
-  void theGuidesLinesAddLeveeToAnotherDeployment(@TempDir Path repository) throws IOException {
+  void theSampleNeedsNoOperator() {
+    assertThat(Manifests.build(TestData.project("deploy/kubernetes/example")).all())
+        .isNotEmpty()
+        .noneMatch(manifest -> manifest.get("apiVersion").asText().contains("coreos"));
+  }
+
+  @Test
+  void theGuidesLinesAddLeveeToEachKindOfWorkload(@TempDir Path repository) throws IOException {
+    List<String> kinds = List.of("Deployment", "StatefulSet", "DaemonSet", "ReplicaSet");
+    followTheGuide(
+        repository,
+        kinds.stream().map(kind -> app("apps/v1", kind, "blog")).collect(Collectors.joining()));
+    Manifests blog = Manifests.build(repository);
+    for (String kind : kinds) {
+      JsonNode pod = blog.get(kind, "blog").at("/spec/template");
+      assertThat(Manifests.containers(pod))
+          .extracting(container -> container.get("name").asText())
+          .containsExactlyInAnyOrder("levee", "migrate", "blog");
+      assertThat(pod.at("/spec/volumes")).hasSize(3);
+      assertThat(pod.findValuesAsText("image"))
+          .anyMatch(image -> image.startsWith("YOUR-REGISTRY/levee-sidecar:"));
+    }
+    assertThat(blog.pod("levee-detector").at("/spec/initContainers")).isEmpty();
+    assertThat(blog.get("ConfigMap", "levee").get("data").has("levee.yaml")).isTrue();
+    assertThat(blog.all())
+        .as("the app's port stays open until its Service has moved")
+        .noneMatch(manifest -> manifest.get("kind").asText().equals("NetworkPolicy"));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"v1, Pod", "argoproj.io/v1alpha1, Rollout", "serving.knative.dev/v1, Service"})
+  void aLabelledWorkloadThatCannotBePatchedFailsTheBuild(
+      String version, String kind, @TempDir Path repository) throws IOException {
+    followTheGuide(repository, app(version, kind, "blog"));
+    Tools.Result result = Manifests.kustomize(repository);
+    assertThat(result.status()).isNotZero();
+    assertThat(result.output()).contains("copy in the sidecar");
+  }
+
+  @Test
+  void aSecondServiceKeepsItsSelectorAndGetsItsOwnConfigAndDetectors(@TempDir Path repository)
+      throws IOException {
+    followTheGuide(repository, "");
+    Guide.write(repository, "wiki/kustomization.yaml", "wiki/levee/kustomization.yaml");
+    Files.writeString(repository.resolve("wiki/levee/levee.yaml"), "service: wiki\n");
+    Files.writeString(repository.resolve("wiki/wiki.yaml"), app("apps/v1", "Deployment", "wiki"));
+    Manifests wiki = Manifests.build(repository.resolve("wiki"));
+    assertThat(wiki.get("Deployment", "wiki").at("/spec/selector/matchLabels"))
+        .isEqualTo(Documents.json("{\"app\": \"wiki\"}"));
+    assertThat(wiki.pod("wiki").findValue("configMap").get("name").asText())
+        .isEqualTo("wiki-levee");
+    assertThat(wiki.get("Deployment", "wiki-levee-detector").findValuesAsText("levee-role"))
+        .containsOnly("wiki-detector");
+  }
+
+  private static void followTheGuide(Path repository, String workloads) throws IOException {
     Files.createDirectory(repository.resolve("deploy"));
     for (String folder : List.of("deploy/kubernetes", "dashboards")) {
       Tools.run(
           "cp", "-R", TestData.project(folder).toString(), repository.resolve(folder).toString());
     }
-    String lines =
-        Documents.text(TestData.project("docs/deployment.md"))
-            .replaceFirst("(?s).*?```yaml\n(components:.*?)```.*", "$1");
-    Files.writeString(repository.resolve("kustomization.yaml"), "resources: [blog.yaml]\n" + lines);
-    Files.writeString(repository.resolve("levee.yaml"), "upstream: http://127.0.0.1:3000\n");
-    Files.writeString(
-        repository.resolve("blog.yaml"),
-        """
-        apiVersion: apps/v1
-        kind: Deployment
-        metadata: { name: blog, labels: { levee: protected } }
+    Guide.write(repository, "kustomization.yaml", "levee.yaml");
+    Files.writeString(repository.resolve("blog.yaml"), workloads);
+  }
+
+  private static String app(String version, String kind, String name) {
+    return """
+        ---
+        apiVersion: %1$s
+        kind: %2$s
+        metadata: { name: %3$s, labels: { levee: protected } }
         spec:
+          selector: { matchLabels: { app: %3$s } }
           template:
             spec:
-              initContainers: [{ name: migrate, image: blog }]
-              containers: [{ name: blog, image: blog }]
+              initContainers: [{ name: migrate, image: %3$s }]
+              containers: [{ name: %3$s, image: %3$s }]
               volumes: [{ name: uploads, emptyDir: {} }]
-        """);
-    Manifests blog = Manifests.build(repository);
-    assertThat(Manifests.containers(blog.pod("blog")))
-        .extracting(container -> container.get("name").asText())
-        .containsExactlyInAnyOrder("levee", "migrate", "blog");
-    assertThat(blog.pod("blog").at("/spec/volumes")).hasSize(3);
-    assertThat(blog.pod("blog").findValuesAsText("image"))
-        .anyMatch(image -> image.startsWith("YOUR-REGISTRY/levee-sidecar:"));
-    assertThat(blog.pod("levee-detector").at("/spec/initContainers")).isEmpty();
-    assertThat(blog.get("ConfigMap", "levee").get("data").has("levee.yaml")).isTrue();
+        """
+        .formatted(version, kind, name);
   }
 }

@@ -15,13 +15,21 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** What Kustomize makes of {@code deploy/kubernetes/example}. */
+/**
+ * What Kustomize or Helm makes of a folder, by default {@code deploy/kubernetes/example-operator}.
+ */
 record Manifests(List<JsonNode> all) {
   static Manifests build() {
-    return build(TestData.project("deploy/kubernetes/example"));
+    return build(TestData.project("deploy/kubernetes/example-operator"));
   }
 
   static Manifests build(Path folder) {
+    Tools.Result result = kustomize(folder);
+    assertThat(result.status()).as(result.output()).isZero();
+    return new Manifests(Documents.yamlDocuments(result.output()));
+  }
+
+  static Tools.Result kustomize(Path folder) {
     Path tool = Tools.require("kustomize", "kubectl");
     ProcessBuilder command =
         new ProcessBuilder(
@@ -35,9 +43,7 @@ record Manifests(List<JsonNode> all) {
                 "/dev/null",
                 "KUBERNETES_MASTER",
                 "http://127.0.0.1:" + Ports.free()));
-    Tools.Result result = Tools.run(command);
-    assertThat(result.status()).as(result.output()).isZero();
-    return new Manifests(Documents.yamlDocuments(result.output()));
+    return Tools.run(command);
   }
 
   JsonNode get(String kind, String name) {
