@@ -61,6 +61,7 @@ final class AdaptiveLimit {
 
   private long roundStartMillis;
   private long grownMillis;
+  private long answeredMillis;
   private long nextDescentMillis = Long.MIN_VALUE;
   private int peakInFlight;
 
@@ -82,6 +83,8 @@ final class AdaptiveLimit {
     this.learner = new BaselineLearner(round);
     this.config = config;
     this.roundStartMillis = nowMillis;
+    this.grownMillis = nowMillis;
+    this.answeredMillis = nowMillis;
   }
 
   void configure(OverloadConfig next) {
@@ -104,6 +107,7 @@ final class AdaptiveLimit {
 
   void onAnswer(int route, long sentMillis, double millis, int concurrency) {
     peakInFlight = Math.max(peakInFlight, concurrency);
+    answeredMillis = sentMillis + (long) millis;
     if (routes.isLongPoll(route)) {
       routes.introduce(route, millis);
     } else if (routes.isKnown(route)) {
@@ -156,13 +160,14 @@ final class AdaptiveLimit {
       peakInFlight = 0;
     }
     saturated &= phase != Phase.GROWING || nowMillis - saturatedMillis < MEMORY_MILLIS;
+    // Late answers stop speaking for the server once it has been silent for longer than they took.
+    boolean silent = nowMillis - answeredMillis > Math.max(2 * MIN_ROUND_MILLIS, typical.millis());
     if (waiting
-        && phase == Phase.GROWING
         && !saturated
-        && typical.isPrompt()
+        && (silent || (phase == Phase.GROWING && typical.isPrompt()))
         && nowMillis - grownMillis >= MIN_ROUND_MILLIS) {
       // Nothing speaks against more, and slow answers would take too long to speak for it.
-      limit = Math.min(MAX_LIMIT, value() * 1.5);
+      limit = Math.min(MAX_LIMIT, value() * (silent ? 1.5 : 1.2));
       grownMillis = nowMillis;
     }
   }

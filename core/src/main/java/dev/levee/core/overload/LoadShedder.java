@@ -158,7 +158,7 @@ public final class LoadShedder {
     limit.tick(
         nowMillis,
         detector.slowMillis(),
-        waiting() > 0 && !detector.isOverloaded() && nowMillis > stalledMillis + 2 * STALL_MILLIS,
+        waiting() > 0 && !detector.isOverloaded() && nowMillis > stalledMillis + 12 * STALL_MILLIS,
         detector.isPressed());
     admitWaiting(nowNanos);
     for (int i = queues.size() - 1; i >= 0; i--) {

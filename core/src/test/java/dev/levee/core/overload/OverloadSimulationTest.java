@@ -140,6 +140,16 @@ class OverloadSimulationTest {
   }
 
   @Test
+  void aBurstOfSlowRequestsIsNotHeldBackByEarlierLateAnswers() {
+    Simulation world = new Simulation(seed, ANY_NUMBER);
+    world.traffic("/items", 5).send(100, 0, 2);
+    world.traffic("/items", 100).send(100, 2, 3);
+    Traffic reports = world.traffic("/report", 2000).loop(200, 4, 0);
+    world.runUntil(20);
+    assertThat(reports.longestSeconds()).isLessThan(2.7);
+  }
+
+  @Test
   void longPollsNeitherCauseOverloadNorHideIt() {
     Simulation world = new Simulation(seed, 8);
     Traffic pages = world.traffic("/items", 40).send(150, 0, 60).send(600, 60, 80);
