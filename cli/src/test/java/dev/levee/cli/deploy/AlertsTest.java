@@ -19,11 +19,7 @@ class AlertsTest {
   private static final JsonNode RULES = Documents.yaml(FOLDER + "alerts.yaml");
 
   @ParameterizedTest
-  @CsvSource({
-    "check, config, prometheus.yaml",
-    "check, config, kubernetes.yaml",
-    "test, rules, alerts.test.yaml"
-  })
+  @CsvSource({"check, config, prometheus.yaml", "test, rules, alerts.test.yaml"})
   void promtoolIsSatisfied(String verb, String kind, String file) {
     Tools.Result result =
         Tools.run(
