@@ -48,8 +48,9 @@ paths:
                   kafka:
                     type: object
                     description: Absent if the config has no Kafka. The lag is absent while it is not known.
-                    required: [events_topic, attacks_topic]
+                    required: [reachable, events_topic, attacks_topic]
                     properties:
+                      reachable: { type: boolean }
                       events_topic: { type: string }
                       attacks_topic: { type: string }
                       lag_records: { type: integer, description: The records that wait for all detectors together. }
@@ -121,6 +122,7 @@ paths:
     post:
       operationId: addDecision
       summary: Block a client or tighten a tier
+      description: "A decision that no request could meet gets 400: a block on a user without `clients.jwt`, or a tightening of a tier that has no per-client rate."
       requestBody:
         required: true
         content:
@@ -159,7 +161,7 @@ paths:
         - { name: reason, in: query, schema: { type: string, maxLength: 500 } }
       responses:
         "200":
-          description: None is in force on the target any more.
+          description: None is in force on the target any more. If none was, `lifted` is empty and no lift is recorded.
           content:
             application/json:
               schema:
@@ -172,6 +174,7 @@ paths:
                   still_blocked_by:
                     $ref: "#/components/schemas/Decision"
                     description: A block on a range around the target.
+                  still_blocked_within: { type: integer, description: How many blocks on addresses or narrower ranges inside the target stay. }
         default: { $ref: "#/components/responses/Problem" }
 
   /api/v1/attacks:
@@ -180,7 +183,7 @@ paths:
       summary: The latest attacks, manual decisions and lifts
       parameters:
         - { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 10000, default: 100 } }
-        - { name: target, in: query, description: As records name it., schema: { type: string } }
+        - { name: target, in: query, description: "A client or a tier. An address or a range also selects the records around and inside it.", schema: { type: string } }
         - name: after
           in: query
           description: Only what came after the record with this id. An id that is not known leaves nothing out.
@@ -240,7 +243,7 @@ paths:
         in: query
         required: true
         description: >-
-          An address, `key:NAME`, `user:NAME`, `org:NAME`, `role:NAME`, `global`, or a value like
+          An address, a range, `key:NAME`, `user:NAME`, `org:NAME`, `role:NAME`, `global`, or a value like
           `json.email=ann@example.com`. Join several with commas for limits that count by a combination.
           The reference on a refusal page, like `LV-SC07-21RF`, stands for its client.
         schema: { type: string }
@@ -253,7 +256,7 @@ paths:
     delete:
       operationId: resetUsage
       summary: Forget one client's own usage and penalties
-      description: Shared allowances and blocks stay.
+      description: Shared allowances and blocks stay. For a range of up to 1,024 clients, each is reset; a wider one gets 400.
       responses:
         "200": { $ref: "#/components/responses/Usage" }
         default: { $ref: "#/components/responses/Problem" }
@@ -354,7 +357,8 @@ components:
               reasons: { type: array, items: { type: string }, description: "What refuses it now, in words." }
               notes: { type: array, items: { type: string } }
               block: { $ref: "#/components/schemas/Decision" }
-              attacks: { type: array, items: { $ref: "#/components/schemas/Record" }, description: The last ten on this target. }
+              blocks_within: { type: array, items: { $ref: "#/components/schemas/Decision" }, description: "Only for a range: the newest 100 blocks inside it." }
+              attacks: { type: array, items: { $ref: "#/components/schemas/Record" }, description: The last ten on this target or on a range that overlaps it. }
               limits:
                 type: array
                 items:

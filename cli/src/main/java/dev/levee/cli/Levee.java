@@ -12,6 +12,7 @@ import dev.levee.cli.operate.AttacksCommand;
 import dev.levee.cli.operate.BlockCommand;
 import dev.levee.cli.operate.BlocksCommand;
 import dev.levee.cli.operate.KeysCommand;
+import dev.levee.cli.operate.StatusCommand;
 import dev.levee.cli.operate.TightenCommand;
 import dev.levee.cli.operate.UnblockCommand;
 import dev.levee.cli.operate.UsageCommand;
@@ -44,6 +45,7 @@ import picocli.CommandLine.Command;
       CheckCommand.class,
       ExplainCommand.class,
       OpenApiCommand.class,
+      StatusCommand.class,
       BlocksCommand.class,
       BlockCommand.class,
       UnblockCommand.class,
@@ -52,6 +54,8 @@ import picocli.CommandLine.Command;
       UsageCommand.class,
       KeysCommand.class,
       CompletionCommand.class,
+      VersionCommand.class,
+      HelpCommand.class,
     },
     footer = {
       "%nExamples:",

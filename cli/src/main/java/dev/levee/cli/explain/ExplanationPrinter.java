@@ -122,8 +122,8 @@ record ExplanationPrinter(Rules rules, RequestExplanation explanation, boolean h
         + ": "
         + join(
             met.allowance().describe(),
-            limit.distinct() == null ? null : "counting " + limit.distinct(),
-            "per " + limit.per() + (standIn ? " (missing, so by address)" : ""),
+            limit.distinct() == null ? null : "counting " + limit.distinct().label(),
+            "per " + limit.per().label() + (standIn ? " (missing, so by address)" : ""),
             met.cost() == 1 ? null : "cost " + met.cost(),
             limit.count() == null ? null : "only status " + limit.count(),
             penaltyMillis == 0 ? null : "penalty " + Units.duration(penaltyMillis),

@@ -29,8 +29,8 @@ final class LimitDescriptions {
     allowances.named().forEach((name, own) -> named.put(name, amount(own.orElse(null))));
     item.putAll(
         map(
-            "per", limit.per().toString(),
-            "distinct", limit.distinct() == null ? null : limit.distinct().toString(),
+            "per", limit.per().label(),
+            "distinct", limit.distinct() == null ? null : limit.distinct().label(),
             "cost", met.cost() == 1 ? null : met.cost(),
             "conditional", met.always() ? null : true));
     if (!named.isEmpty()) {
@@ -78,7 +78,7 @@ final class LimitDescriptions {
             ? ""
             : " or as the " + Keywords.normalize(allowances.by().name()) + " allows")
         + ", per "
-        + met.limit().per()
+        + met.limit().per().label()
         + (met.cost() == 1 ? "" : ", at a cost of " + met.cost())
         + (met.always() ? "" : ", for some requests");
   }

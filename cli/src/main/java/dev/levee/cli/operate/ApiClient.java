@@ -112,7 +112,7 @@ final class ApiClient {
               "the detector at "
                   + detector.url()
                   + (detector.token() == null ? " needs its token" : " refused the token")
-                  + "; set LEVEE_TOKEN to its detector.token, or give --config");
+                  + "; set LEVEE_TOKEN to its detector.token or to one of detector.tokens, or give --config");
       default -> throw Failure.of(answer.getString("detail"));
     };
   }

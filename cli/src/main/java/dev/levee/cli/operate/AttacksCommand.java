@@ -38,7 +38,7 @@ public final class AttacksCommand implements Runnable {
   @Option(
       names = "--target",
       paramLabel = "TARGET",
-      description = "Only those on this client or tier.")
+      description = "Only those on this client, range or tier, and on ranges around it.")
   @Nullable String target;
 
   @Mixin ConnectionOptions connection;
@@ -140,7 +140,7 @@ public final class AttacksCommand implements Runnable {
           lift ? "lift" : record.getBoolean("enforced") ? OutputFormat.action(record) : "report",
           OutputFormat.located(record, "target"),
           lift ? null : OutputFormat.length(record.getString("time"), record.getString("until")),
-          record.getString("reason"));
+          OutputFormat.reason(record));
     }
     table.print(connection);
   }

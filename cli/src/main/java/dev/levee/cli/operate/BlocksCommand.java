@@ -53,7 +53,7 @@ public final class BlocksCommand implements Runnable {
           OutputFormat.located(each, "target"),
           each.getString("scenario"),
           OutputFormat.left(each),
-          each.getString("reason"));
+          OutputFormat.reason(each));
     }
     table.print(connection);
     decisions.forEach(this::remarkOnPasses);

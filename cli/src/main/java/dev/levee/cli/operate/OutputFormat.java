@@ -1,5 +1,6 @@
 package dev.levee.cli.operate;
 
+import dev.levee.core.config.ApiToken;
 import dev.levee.core.geo.Place;
 import dev.levee.core.units.Units;
 import dev.levee.detector.api.DurationText;
@@ -33,6 +34,13 @@ final class OutputFormat {
             .stripTrailingZeros()
             .toPlainString()
         + "%";
+  }
+
+  /** The reason, and whose named token was used. */
+  static String reason(JsonObject record) {
+    String by = record.getString("by", ApiToken.DEFAULT_NAME);
+    String reason = record.getString("reason");
+    return by.equals(ApiToken.DEFAULT_NAME) ? reason : (reason + " (by " + by + ")").strip();
   }
 
   static String left(JsonObject decision) {

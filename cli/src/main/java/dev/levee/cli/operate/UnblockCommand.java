@@ -23,7 +23,7 @@ import picocli.CommandLine.Parameters;
     name = "unblock",
     description = {
       "Lift every block on a client.",
-      "Fails if a block on a wider range still keeps it out."
+      "Fails if a wider range is still blocked, or if the only blocks are inside the given range."
     },
     footer = {
       "%nExamples:",
@@ -79,7 +79,15 @@ public final class UnblockCommand implements Callable<Integer> {
               + "; to lift that: levee unblock "
               + wider.getString("target"));
     }
-    return wider == null ? Commands.DONE : Commands.FAILED;
+    int within = answer.getInteger("still_blocked_within", 0);
+    if (within > 0) {
+      connection.remark(
+          (within == 1 ? "1 block inside it stays" : within + " blocks inside it stay")
+              + "; to see which: levee usage "
+              + name);
+    }
+    boolean missed = within > 0 && answer.getJsonArray("lifted").isEmpty();
+    return wider != null || missed ? Commands.FAILED : Commands.DONE;
   }
 
   /** A lift ends every block on its target, so those that an operator has blocked too are left. */

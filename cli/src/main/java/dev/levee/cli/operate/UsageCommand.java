@@ -30,7 +30,7 @@ public final class UsageCommand implements Runnable {
       paramLabel = "CLIENT",
       arity = "0..1",
       description =
-          "An address, the reference on a refusal page, key:NAME, user:NAME, org:NAME, role:NAME, global, or a value like json.email=ann@example.com.")
+          "An address, a range, the reference on a refusal page, key:NAME, user:NAME, org:NAME, role:NAME, global, or a value like json.email=ann@example.com.")
   @Nullable String client;
 
   @Option(
@@ -79,12 +79,16 @@ public final class UsageCommand implements Runnable {
 
   private void report(JsonObject report) {
     String name = report.getString("client");
+    boolean range = report.containsKey("blocks_within");
     if (reset) {
-      connection.say("Reset the usage of " + name + ".");
+      connection.say(
+          (range ? "Reset the usage of every client in " : "Reset the usage of ") + name + ".");
     }
     connection.say(
         report.getBoolean("refused")
-            ? name + " is refused."
+            ? (range && !report.containsKey("block") ? "Some or all of " : "")
+                + name
+                + " is refused."
             : "No block or limit holds " + name + " back.");
     Stream.of("reasons", "notes")
         .flatMap(member -> report.getJsonArray(member).stream())

@@ -87,6 +87,12 @@ public record Decision(
         && AddressRange.parse(target) != null;
   }
 
+  /** Whether this is a block on all of a range. */
+  public boolean covers(AddressRange range) {
+    AddressRange blocked = action == Action.BLOCK ? AddressRange.parse(target) : null;
+    return blocked != null && blocked.covers(range);
+  }
+
   public boolean manual() {
     return scenario.equals(MANUAL);
   }

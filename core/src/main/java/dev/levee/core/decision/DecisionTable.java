@@ -151,6 +151,11 @@ public final class DecisionTable implements Decisions {
     return List.copyOf(on(new Target(action, name)));
   }
 
+  /** When this target was last lifted, or 0. */
+  public synchronized long liftedAt(Decision.Action action, String name) {
+    return lifts.getOrDefault(new Target(action, name), 0L);
+  }
+
   /** The last lift of each target. */
   public synchronized List<Lift> lifts() {
     return lifts.entrySet().stream()

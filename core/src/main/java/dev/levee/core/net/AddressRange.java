@@ -45,6 +45,11 @@ public record AddressRange(Address first, int bits) {
     return address.mask(bits).equals(first);
   }
 
+  /** Whether all of another range lies in this one. */
+  public boolean covers(AddressRange other) {
+    return bits <= other.bits && contains(other.first);
+  }
+
   @Override
   public String toString() {
     return bits == 128

@@ -123,7 +123,7 @@ final class RuleLinter {
       if (fromToken && rules.clients().jwt() == null) {
         node.warn(
             "'"
-                + part
+                + part.label()
                 + "' comes from a token, and none is verified, so this counts by address; add clients.jwt");
       }
     }
@@ -144,7 +144,7 @@ final class RuleLinter {
           && !tier.require().needsIdentity()
           && !limit.shadow()
           && !new Backstops(catalog).hold(limit, part, tier, tierMatch)) {
-        String what = part.kind() == SubjectPart.Kind.API_KEY ? "key" : "value of " + part;
+        String what = part.kind() == SubjectPart.Kind.API_KEY ? "key" : "value of " + part.label();
         catalog
             .source(limit)
             .warn(

@@ -81,8 +81,7 @@ public record Subject(List<SubjectPart> parts, List<Condition> patterns) {
         HeaderName.checked(part.name(), where);
       }
     }
-    return new Subject(
-        parts.isEmpty() ? List.of(new SubjectPart(SubjectPart.Kind.IP, "")) : parts, patterns);
+    return new Subject(parts.isEmpty() ? List.of(SubjectPart.parse("ip")) : parts, patterns);
   }
 
   public boolean has(SubjectPart.Kind kind) {
@@ -222,6 +221,12 @@ public record Subject(List<SubjectPart> parts, List<Condition> patterns) {
     return tokens.isEmpty() ? List.of(client.network()) : tokens;
   }
 
+  /** As the config spells it, for people. */
+  public String label() {
+    return parts.stream().map(SubjectPart::label).collect(Collectors.joining(" + "));
+  }
+
+  /** Part of the names in Redis, so it must stay as it is. */
   @Override
   public String toString() {
     return parts.stream().map(SubjectPart::toString).collect(Collectors.joining(" + "));

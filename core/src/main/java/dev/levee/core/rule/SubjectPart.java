@@ -17,8 +17,9 @@ import org.jspecify.annotations.Nullable;
  * One thing that a limit counts by.
  *
  * @param name of the header, field, parameter or claim; empty for the other kinds
+ * @param label as the config spells it, for people. It is no part of equality
  */
-public record SubjectPart(Kind kind, String name) {
+public record SubjectPart(Kind kind, String name, String label) {
   private static final Pattern SAFE = Pattern.compile("[A-Za-z0-9_.-]{1,40}");
   private static final Pattern HOST_NAME = Pattern.compile("[a-z0-9_.-]{1,64}");
   private static final Map<String, Kind> KINDS = kinds();
@@ -81,7 +82,9 @@ public record SubjectPart(Kind kind, String name) {
           "only the user of Basic credentials can be counted; write basic.user");
     }
     return new SubjectPart(
-        kind, kind == Kind.COOKIE || kind == Kind.CLAIM ? name : name.toLowerCase(Locale.ROOT));
+        kind,
+        kind == Kind.COOKIE || kind == Kind.CLAIM ? name : name.toLowerCase(Locale.ROOT),
+        name.isEmpty() ? word : word + "." + name);
   }
 
   /** Whether the text starts with the word for a kind. */
@@ -149,6 +152,16 @@ public record SubjectPart(Kind kind, String name) {
         .trim()
         .toUpperCase(Locale.ROOT)
         .toLowerCase(Locale.ROOT);
+  }
+
+  @Override
+  public boolean equals(Object other) {
+    return other instanceof SubjectPart part && kind == part.kind && name.equals(part.name);
+  }
+
+  @Override
+  public int hashCode() {
+    return 31 * kind.hashCode() + name.hashCode();
   }
 
   /** Part of the names in Redis, so it must stay as it is. */

@@ -33,7 +33,7 @@ public final class UsageResets {
               lost ->
                   warnings.add(
                       "the usage of the limit '%s' (%s, per %s) does not carry over, and any limit that replaces it starts from zero; undo the change to get it back"
-                          .formatted(limit.name(), lost.describe(), limit.per())));
+                          .formatted(limit.name(), lost.describe(), limit.per().label())));
     }
     if (before.limits().stream().anyMatch(limit -> limit.code() == RefusalCode.QUOTA_EXCEEDED)) {
       addSubjectChanges(before, after, warnings);

@@ -3,6 +3,7 @@ package dev.levee.core.usage;
 import static java.util.Objects.requireNonNull;
 
 import dev.levee.core.client.ApiKey;
+import dev.levee.core.client.Client;
 import dev.levee.core.client.KeyedHash;
 import dev.levee.core.config.Config;
 import dev.levee.core.decision.Decision;
@@ -10,6 +11,7 @@ import dev.levee.core.decision.Decisions;
 import dev.levee.core.limit.Charge;
 import dev.levee.core.limit.CounterState;
 import dev.levee.core.limit.LimitStore;
+import dev.levee.core.net.AddressRange;
 import dev.levee.core.rule.Allowance;
 import dev.levee.core.rule.Limit;
 import dev.levee.core.rule.Rules;
@@ -53,9 +55,11 @@ public final class Usage {
    * What is known of a client.
    *
    * @param client as blocks and events name it
-   * @param block the block on it that ends last
+   * @param range the address or range that was asked about, if any
+   * @param block of the blocks on all of it, the one that ends last
    */
-  public record Report(String client, @Nullable Decision block, List<Line> lines) {}
+  public record Report(
+      String client, @Nullable AddressRange range, @Nullable Decision block, List<Line> lines) {}
 
   private record Entry(
       Limit limit, Allowance grant, Charge charge, boolean shared, boolean standIn) {}
@@ -97,16 +101,17 @@ public final class Usage {
     UsageQuery inquiry = inquiry(client);
     List<Entry> entries = entries(inquiry);
     long nowMillis = clock.millis();
+    AddressRange range = inquiry.range();
     Decision block =
-        inquiry.address() != null
-            ? decisions.blockOn(inquiry.address(), nowMillis, any -> true)
+        range != null
+            ? decisions.blockOn(range.first(), nowMillis, each -> each.covers(range))
             : decisions.blockOn(inquiry.id(), nowMillis, any -> true);
     if (entries.isEmpty()) {
-      return CompletableFuture.completedStage(new Report(inquiry.id(), block, List.of()));
+      return CompletableFuture.completedStage(new Report(inquiry.id(), range, block, List.of()));
     }
     return store
         .read(entries.stream().map(Entry::charge).toList())
-        .thenApply(readings -> new Report(inquiry.id(), block, lines(entries, readings)));
+        .thenApply(readings -> new Report(inquiry.id(), range, block, lines(entries, readings)));
   }
 
   /** Forgets the client's own usage and penalties, and shows what is left. It lifts no block. */
@@ -124,6 +129,11 @@ public final class Usage {
    */
   public String identify(String client) {
     return inquiry(client).id();
+  }
+
+  /** The same for {@code user:NAME} or {@code user=NAME}, which needs no keys. */
+  public static String userId(String term, KeyedHash hash) {
+    return UsageQuery.user(term, term.substring(Client.USER.length()), hash);
   }
 
   private static Stream<Charge> withReservations(Entry entry) {
@@ -146,7 +156,7 @@ public final class Usage {
     Map<String, Entry> entries = new LinkedHashMap<>();
     addEntries(entries, inquiry, rules.untiered().inherited(), 1);
     for (Tier tier : rules.tiers()) {
-      boolean tightens = inquiry.address() != null && tier.name() != null;
+      boolean tightens = inquiry.range() != null && tier.name() != null;
       addEntries(
           entries,
           inquiry,
@@ -190,7 +200,7 @@ public final class Usage {
         lines.add(
             new Line(
                 entry.limit.name(),
-                entry.limit.per().toString(),
+                entry.limit.per().label(),
                 entry.charge.subject(),
                 entry.grant.describe(),
                 entry.grant.capacity(),

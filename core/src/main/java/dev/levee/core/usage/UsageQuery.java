@@ -26,13 +26,14 @@ import org.jspecify.annotations.Nullable;
  * Several, with commas between them, reach the limits that count by a combination.
  *
  * @param id the first of them, as stores name it
+ * @param range the address or range that was given, if any
  * @param client what chooses the amounts
  * @param tokens the subject for each part that is known
  * @param named the tokens that the operator gave, not those that follow from them
  */
 record UsageQuery(
     String id,
-    @Nullable Address address,
+    @Nullable AddressRange range,
     Client client,
     Map<SubjectPart, String> tokens,
     Set<String> named) {
@@ -41,20 +42,33 @@ record UsageQuery(
   static UsageQuery parse(String text, Rules rules, List<ApiKey> keys, KeyedHash hash) {
     Map<SubjectPart, String> tokens = new LinkedHashMap<>();
     Set<String> named = new LinkedHashSet<>();
-    Address address = null;
+    AddressRange asked = null;
     ApiKey key = null;
-    for (String term : NEXT.split(text.strip(), -1)) {
+    String[] terms = NEXT.split(text.strip(), -1);
+    for (String term : terms) {
       AddressRange range = AddressRange.parse(term);
       String[] halves = term.split("[:=]", 2);
       if (range != null) {
-        address = range.first();
-        String subnet = rules.clients().subnet(address);
-        tokens.put(SubjectPart.parse("subnet"), subnet);
-        if (subnet.equals(range.toString())) {
-          named.add(subnet);
+        asked = range;
+        AddressRange subnet =
+            AddressRange.around(
+                range.first(), rules.clients().subnetV4(), rules.clients().subnetV6());
+        boolean several = RangeMembers.several(range, rules.clients());
+        if (several && terms.length > 1 && !subnet.equals(range)) {
+          throw new IllegalArgumentException(
+              "no limit counts by "
+                  + range
+                  + " together with something else; give one address, or a subnet like "
+                  + subnet);
+        }
+        if (subnet.covers(range)) {
+          tokens.put(SubjectPart.parse("subnet"), subnet.toString());
+        }
+        if (several) {
+          named.add(range.toString());
         } else {
-          tokens.put(SubjectPart.parse("ip"), rules.clients().network(address));
-          named.add(rules.clients().network(address));
+          tokens.put(SubjectPart.parse("ip"), rules.clients().network(range.first()));
+          named.add(rules.clients().network(range.first()));
         }
       } else if (term.equals("global")) {
         named.add(Subject.EVERYONE);
@@ -83,7 +97,10 @@ record UsageQuery(
       tokens.putIfAbsent(
           SubjectPart.parse("org"), SubjectPart.parse("org").storeKey(key.org(), hash));
     }
-    Place place = address == null ? Place.UNKNOWN : rules.clients().geo().find(address);
+    Place place =
+        asked == null || !tokens.containsKey(SubjectPart.parse("subnet"))
+            ? Place.UNKNOWN
+            : rules.clients().geo().find(asked.first());
     for (Place.Part known : Place.Part.values()) {
       SubjectPart part = SubjectPart.parse(known.name());
       String value = known.of(place);
@@ -94,7 +111,7 @@ record UsageQuery(
     tokens.put(SubjectPart.parse("global"), Subject.EVERYONE);
     return new UsageQuery(
         named.iterator().next(),
-        address,
+        asked,
         new Client(Address.LOOPBACK, "", false, key, null, null),
         tokens,
         named);
@@ -110,7 +127,7 @@ record UsageQuery(
   }
 
   /** {@code user:} takes a hash from an event or a name; {@code user=} always takes a name. */
-  private static String user(String term, String value, KeyedHash hash) {
+  static String user(String term, String value, KeyedHash hash) {
     boolean hashed = term.startsWith(Client.USER) && value.matches("(?=.*[A-Z])[\\w-]{16}");
     return hashed ? term : User.idOf(value, hash);
   }
@@ -121,7 +138,7 @@ record UsageQuery(
     for (SubjectPart part : per.parts()) {
       String token = tokens.get(part);
       if (token == null
-          && (address == null
+          && (range == null
               || part.kind() == SubjectPart.Kind.PATH
               || part.kind() == SubjectPart.Kind.PARAM
               || !tokens.containsKey(SubjectPart.parse("ip")))) {

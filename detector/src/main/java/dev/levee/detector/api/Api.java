@@ -132,7 +132,12 @@ public final class Api {
         .handler(
             context -> {
               ApiRequest call = new ApiRequest(context);
-              operation.apply(call).onSuccess(call::answer).onFailure(context::fail);
+              Future<JsonObject> answer = operation.apply(call);
+              if (!method.equals(HttpMethod.GET)) {
+                answer.onSuccess(
+                    json -> AuditLog.write(call.caller().name(), method + " " + path, json));
+              }
+              answer.onSuccess(call::answer).onFailure(context::fail);
             });
   }
 

@@ -92,6 +92,11 @@ final class DecisionRoutes {
             ? blockable(wanted)
             : Future.succeededFuture(wanted.target);
     return target
+        .map(
+            name -> {
+              DecisionEffect.require(parts.config().get().rules(), wanted.action, name);
+              return name;
+            })
         .compose(
             name ->
                 parts
@@ -153,7 +158,12 @@ final class DecisionRoutes {
                               range == null
                                   ? null
                                   : shared.blockOn(
-                                      range.first(), nowMillis, block -> covers(block, range));
+                                      range.first(), nowMillis, block -> block.covers(range));
+                          if (range != null) {
+                            answer.put(
+                                "still_blocked_within",
+                                RangeLookup.blocksWithin(range, parts).size());
+                          }
                           return wider == null
                               ? answer
                               : answer.put("still_blocked_by", ApiJson.decision(wider, nowMillis));
@@ -233,6 +243,7 @@ final class DecisionRoutes {
     Decision decision = made.decision();
     AddressRange range = AddressRange.parse(decision.target());
     List<String> notes = new ArrayList<>();
+    DecisionEffect.suspended(parts.config().get(), decision, parts.clock()).ifPresent(notes::add);
     if (!made.changed()) {
       notes.add(
           "An earlier manual decision lasts longer, and stands. To shorten it, lift it first.");
@@ -247,11 +258,6 @@ final class DecisionRoutes {
           "This covers an internal address, a trusted proxy or one on never_block. A manual block applies to them all the same.");
     }
     return notes;
-  }
-
-  private static boolean covers(Decision block, AddressRange range) {
-    AddressRange blocked = AddressRange.parse(block.target());
-    return blocked != null && blocked.bits() <= range.bits();
   }
 
   private static Decision.Action action(Node node) {

@@ -90,7 +90,12 @@ final class HealthRoute {
             .put("warnings", new JsonArray(warnings))
             .put("pods", fleet == null ? new JsonArray() : fleet.pods())
             .put("unlisted_pods", fleet == null ? 0 : fleet.unlisted());
-    return kafka == null ? json : json.put("kafka", kafka(kafka, detecting ? fleet : null));
+    return kafka == null
+        ? json
+        : json.put(
+            "kafka",
+            kafka(kafka, detecting ? fleet : null)
+                .put("reachable", !status.startsWith("waiting for Kafka")));
   }
 
   /** Without a fleet the lag is unknown, and is left out. */

@@ -1,12 +1,15 @@
 package dev.levee.detector.api;
 
 import dev.levee.core.client.ApiKey;
+import dev.levee.core.client.Client;
+import dev.levee.core.config.ApiToken;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.Decisions;
 import dev.levee.core.event.Event;
 import dev.levee.core.net.AddressRange;
 import dev.levee.core.rule.Rules;
 import dev.levee.core.units.Units;
+import dev.levee.core.usage.RangeMembers;
 import dev.levee.core.usage.Usage;
 import dev.levee.detector.scenario.Evidence;
 import java.util.ArrayList;
@@ -22,28 +25,40 @@ final class RefusalReasons {
   private final long nowMillis;
   private final @Nullable Decision block;
 
+  private RefusalReasons(Rules rules, long nowMillis) {
+    this.rules = rules;
+    this.nowMillis = nowMillis;
+    block = null;
+  }
+
   RefusalReasons(Rules rules, Decisions decisions, Usage.Report report, long nowMillis) {
     this.rules = rules;
     this.nowMillis = nowMillis;
-    AddressRange range = AddressRange.parse(report.client());
-    boolean spared = range != null && rules.neverBlocks(range);
+    AddressRange range = AddressRange.parse(report.client()) == null ? null : report.range();
+    boolean several = range != null && RangeMembers.several(range, rules.clients());
+    boolean spared = range != null && !several && rules.neverBlocks(range);
     // An automatic block on a range skips the spared addresses in it. A block that no pass opens
     // is shown before a longer one that a pass does.
     Decision unpassable =
         range == null
             ? null
             : decisions.blockOn(
-                range.first(), nowMillis, each -> spared ? each.manual() : !each.passable());
+                range.first(),
+                nowMillis,
+                each -> each.covers(range) && (spared ? each.manual() : !each.passable()));
     block = unpassable != null || spared ? unpassable : report.block();
     if (!rules.enabled()) {
       notes.add("Levee is switched off in the config, and refuses nobody.");
       return;
     }
     if (block != null) {
-      blocked(block, report.client());
+      reasons.add(blocked(block, report.client(), nowMillis));
     }
-    if (range != null && rules.deny().contains(range.first())) {
-      reasons.add("The address is on the config's deny list.");
+    if (range != null && rules.deny().current().overlaps(range)) {
+      reasons.add(
+          range.bits() == 128
+              ? "The address is on the config's deny list."
+              : "Addresses in the range are on the config's deny list.");
     }
     report.lines().stream().filter(line -> line.waitMillis() > 0).forEach(this::reached);
     if (range != null) {
@@ -54,7 +69,22 @@ final class RefusalReasons {
     if (spared) {
       notes.add(
           "The address is internal, a trusted proxy or on never_block, so it is never blocked automatically.");
+    } else if (range != null && rules.neverBlocks(range)) {
+      notes.add(
+          "The range holds internal addresses, trusted proxies or some on never_block, which are never blocked automatically.");
     }
+    if (report.client().startsWith(Client.USER) && rules.clients().jwt() == null) {
+      notes.add("The config has no clients.jwt, so Levee knows no request as a user's.");
+    }
+  }
+
+  /** The limits that refuse a client, leaving out those that it shares with others. */
+  static List<String> ofLimits(Rules rules, Usage.Report report, long nowMillis) {
+    RefusalReasons why = new RefusalReasons(rules, nowMillis);
+    report.lines().stream()
+        .filter(line -> line.waitMillis() > 0 && !line.shared())
+        .forEach(why::reached);
+    return why.reasons;
   }
 
   /** What refuses the client at this moment. */
@@ -69,6 +99,12 @@ final class RefusalReasons {
 
   Optional<Decision> block() {
     return Optional.ofNullable(block);
+  }
+
+  /** Exemptions come before all that could refuse the client. */
+  void exempt() {
+    reasons.clear();
+    notes.add(0, "The config's 'exempt' covers it, so no block or limit applies.");
   }
 
   void key(ApiKey key) {
@@ -119,7 +155,8 @@ final class RefusalReasons {
     notes.add(
         "Its last block, on "
             + ended.target()
-            + (ended.manual() ? " by an operator" : " for " + ended.scenario())
+            + " "
+            + cause(ended)
             + ", began "
             + span(nowMillis - ended.sinceMillis())
             + " ago and is no longer in force"
@@ -146,15 +183,23 @@ final class RefusalReasons {
         + " failed";
   }
 
-  private void blocked(Decision decision, String client) {
-    reasons.add(
-        "Blocked "
-            + (decision.target().equals(client) ? "" : "with all of " + decision.target() + " ")
-            + (decision.manual() ? "by an operator" : "for " + decision.scenario())
-            + ", with "
-            + span(decision.untilMillis() - nowMillis)
-            + " left"
-            + (decision.reason().isEmpty() ? "." : ": " + decision.reason() + "."));
+  static String blocked(Decision decision, String client, long nowMillis) {
+    return "Blocked "
+        + (decision.target().equals(client) ? "" : "with all of " + decision.target() + " ")
+        + cause(decision)
+        + ", with "
+        + span(decision.untilMillis() - nowMillis)
+        + " left"
+        + (decision.reason().isEmpty() ? "." : ": " + decision.reason() + ".");
+  }
+
+  private static String cause(Decision block) {
+    if (!block.manual()) {
+      return "for " + block.scenario();
+    }
+    return block.by() == null || ApiToken.DEFAULT_NAME.equals(block.by())
+        ? "by an operator"
+        : "by " + block.by();
   }
 
   private void reached(Usage.Line line) {

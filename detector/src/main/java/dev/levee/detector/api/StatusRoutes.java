@@ -2,6 +2,7 @@ package dev.levee.detector.api;
 
 import dev.levee.core.event.AttackRecord;
 import dev.levee.core.units.Units;
+import dev.levee.core.usage.Usage;
 import dev.levee.core.yaml.Node;
 import dev.levee.detector.enforce.History;
 import dev.levee.store.TrafficCounts;
@@ -60,13 +61,17 @@ final class StatusRoutes {
     List<AttackRecord> records =
         call.query(
             query -> {
-              String target = query.optional("target", Node::text);
+              String typed = query.optional("target", Node::text);
+              String target =
+                  typed != null && typed.matches("user[:=]\\S.*")
+                      ? Usage.userId(typed, parts.hash())
+                      : typed;
               return parts
                   .history()
                   .latest(
                       query.get("limit", node -> node.integer(1, History.MAX_RECORDS), 100),
                       query.optional("after", Node::text),
-                      record -> target == null || record.target().equals(target));
+                      target == null ? any -> true : UsageRoutes.concerning(target));
             },
             "limit",
             "after",

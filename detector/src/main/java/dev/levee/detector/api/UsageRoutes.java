@@ -17,7 +17,7 @@ import io.vertx.core.json.JsonObject;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletionStage;
-import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
@@ -32,11 +32,23 @@ final class UsageRoutes {
   }
 
   Future<JsonObject> show(ApiRequest call) {
-    return answer(call, Usage::show);
+    return answer(call, false);
   }
 
   Future<JsonObject> reset(ApiRequest call) {
-    return answer(call, Usage::reset);
+    return answer(call, true);
+  }
+
+  /** Selects the records on a target. For an address or a range, also those around or inside it. */
+  static Predicate<AttackRecord> concerning(String target) {
+    AddressRange asked = AddressRange.parse(target);
+    return record -> {
+      AddressRange range = asked == null ? null : AddressRange.parse(record.target());
+      if (asked == null || range == null) {
+        return record.target().equals(target);
+      }
+      return range.covers(asked) || asked.covers(range);
+    };
   }
 
   /** A key or a user as blocks name it. */
@@ -48,20 +60,38 @@ final class UsageRoutes {
         .map(added -> usage(parts.config().get(), added).identify(client));
   }
 
-  private Future<JsonObject> answer(
-      ApiRequest call, BiFunction<Usage, String, CompletionStage<Usage.Report>> operation) {
-    String client = call.query(query -> query.required("client", Node::text), "client");
+  private Future<JsonObject> answer(ApiRequest call, boolean reset) {
+    String asked = call.query(query -> query.required("client", Node::text), "client");
     Config config = parts.config().get();
     return parts
         .store()
         .decisions()
         .refresh()
         .compose(current -> parts.store().keys().list())
+        .compose(added -> answer(call, reset, resolve(asked, config, added), config, added));
+  }
+
+  private Future<JsonObject> answer(
+      ApiRequest call, boolean reset, String client, Config config, List<ApiKey> added) {
+    Usage usage = usage(config, added);
+    Function<String, CompletionStage<Usage.Report>> operation = reset ? usage::reset : usage::show;
+    AddressRange range = AddressRange.parse(client);
+    if (range == null || range.bits() == 128) {
+      return Future.fromCompletionStage(operation.apply(client))
+          .map(report -> json(config, added, report));
+    }
+    RangeLookup inside = new RangeLookup(parts, config.rules(), range);
+    if (reset) {
+      inside.checkResettable();
+    }
+    return inside
+        .visit(operation)
         .compose(
-            added ->
-                Future.fromCompletionStage(
-                        operation.apply(usage(config, added), resolve(client, config, added)))
-                    .map(report -> json(config, added, report)));
+            members ->
+                Future.fromCompletionStage(operation.apply(client))
+                    .compose(
+                        whole ->
+                            call.aside(() -> inside.addTo(json(config, added, whole), members))));
   }
 
   /** Turns the reference of a refusal page into its client. Other text stays as it is. */
@@ -98,9 +128,7 @@ final class UsageRoutes {
     Predicate<String> covers =
         target -> {
           AddressRange range = own == null ? null : AddressRange.parse(target);
-          return (own == null || range == null)
-              ? target.equals(client)
-              : range.contains(own.first());
+          return (own == null || range == null) ? target.equals(client) : range.covers(own);
         };
     return parts
         .history()
@@ -138,6 +166,10 @@ final class UsageRoutes {
             block -> why.passes(challenges.on(block)),
             () -> lastBlock(report.client()).ifPresent(why::endedBlock));
     challenges.ofClient(report.client()).ifPresent(why::challenged);
+    AddressRange range = report.range();
+    if (range != null && DecisionEffect.exempt(config, range, parts.clock())) {
+      why.exempt();
+    }
     JsonObject json =
         new JsonObject()
             .put("client", report.client())
@@ -148,10 +180,7 @@ final class UsageRoutes {
             .put(
                 "attacks",
                 ApiJson.array(
-                    parts
-                        .history()
-                        .latest(
-                            MAX_RECORDS, null, record -> record.target().equals(report.client())),
+                    parts.history().latest(MAX_RECORDS, null, concerning(report.client())),
                     record -> ApiJson.record(record, parts)));
     ApiJson.placed(json, report.client(), parts);
     why.block().ifPresent(block -> json.put("block", ApiJson.inForce(block, parts)));

@@ -81,7 +81,10 @@ public final class ManualDecisions {
         .compose(
             current -> {
               // After the last lift, even one of this millisecond or from a clock that is ahead.
-              long sinceMillis = Math.max(clock.millis(), enforcer.liftedAt(action, target) + 1);
+              long liftedMillis =
+                  Math.max(
+                      enforcer.liftedAt(action, target), shared.table().liftedAt(action, target));
+              long sinceMillis = Math.max(clock.millis(), liftedMillis + 1);
               Decision decision =
                   new Decision(
                           action,
@@ -108,23 +111,32 @@ public final class ManualDecisions {
   }
 
   /**
-   * Is carried out even if nothing is in force here: a sidecar may hold a block that Redis lost.
+   * With nothing in force, no lift is recorded or counted. Redis still gets it, as a sidecar may
+   * hold a block that Redis lost.
    */
   public Future<Lifted> lift(Decision.Action action, String target, String reason, String by) {
     return shared
         .refresh()
         .compose(
             current -> {
+              List<Decision> inForce = shared.table().list(action, target);
               long atMillis =
-                  shared.table().list(action, target).stream()
+                  inForce.stream()
                       .mapToLong(Decision::sinceMillis)
                       .reduce(clock.millis(), Math::max);
               Future<List<Decision>> write = shared.lift(action, target, atMillis);
-              return carryOut(
-                      AttackRecord.Lift.of(service, action, target, atMillis, reason).madeBy(by),
-                      "lift",
-                      write)
-                  .map(recorded -> new Lifted(write.result(), recorded));
+              AttackRecord lift =
+                  AttackRecord.Lift.of(service, action, target, atMillis, reason).madeBy(by);
+              // A block can arrive between the look and the write, and its lift is recorded.
+              Future<Boolean> recorded =
+                  inForce.isEmpty()
+                      ? write.compose(
+                          ended ->
+                              ended.isEmpty()
+                                  ? Future.succeededFuture(true)
+                                  : carryOut(lift, "lift", write))
+                      : carryOut(lift, "lift", write);
+              return recorded.map(done -> new Lifted(write.result(), done));
             });
   }
 

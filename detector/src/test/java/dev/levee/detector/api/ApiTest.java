@@ -35,6 +35,7 @@ class ApiTest {
       """
       keys: [{name: fixed, key: a-key-in-the-config}]
       deny: [192.0.2.66]
+      clients: {jwt: {secret: a-secret-that-is-long-enough-for-hs256}}
       tiers:
         - {name: search, match: GET /search, limits: [{name: search, rate: 5/1m}]}
       """;
