@@ -108,6 +108,8 @@ final class KafkaSender {
                 settings ->
                     KafkaWriteStream.create(
                         vertx, settings, new ByteArraySerializer(), new ByteArraySerializer()));
+        // Each send handles its own failure. Without a handler, Vert.x also logs every one.
+        producer.exceptionHandler(handledBySend -> {});
         stream = producer;
         heardNanos = System.nanoTime();
       }
