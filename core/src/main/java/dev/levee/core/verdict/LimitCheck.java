@@ -88,7 +88,7 @@ record LimitCheck(Limit limit, Allowance allowance, Charge charge, long usualRoo
         used,
         remaining,
         charge.cost(),
-        violated ? Math.max(1, state.waitMillis()) : state.resetMillis(),
+        violated && !neverFits() ? Math.max(1, state.waitMillis()) : state.resetMillis(),
         state.penaltyMillis(),
         nowMillis);
   }

@@ -210,7 +210,9 @@ class CostTest {
     Answer refused = chat("{'max_tokens': 1000001}");
     assertThat(refused.status).isEqualTo(429);
     assertThat(refused.headers).doesNotContainKey("Retry-After");
-    assertThat(refused.body).contains("This request needs 1000001, and the whole limit is 1000000");
+    assertThat(refused.body)
+        .contains(
+            "This request needs 1000001, and the whole limit is 1000000", "2027-02-01T00:00:00Z");
     assertThat(used()).isZero();
   }
 
