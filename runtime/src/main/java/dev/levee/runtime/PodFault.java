@@ -37,6 +37,10 @@ public enum PodFault {
       "levee.setup.warnings", false, "traffic has shown a mistake in the config; its log names it"),
   REDIS_MAY_EVICT(
       "levee.store.may.evict", false, "Redis may evict keys; set maxmemory-policy to noeviction"),
+  TOPIC_PROBLEMS(
+      "levee.kafka.topic.problems",
+      false,
+      "Kafka's topics are set up wrongly; its log names each fault"),
   SECRET_AT_RISK(
       "levee.hash.secret.at.risk",
       false,

@@ -127,7 +127,7 @@ public final class Sidecar implements AutoCloseable {
                     () -> new PerLoopGate(gate, storage.forThisLoop(), events),
                     observer));
     storage.settle();
-    SidecarHeartbeat.export(registry, startHeartbeat(vertx, config.service()));
+    SidecarHeartbeat.export(registry, startHeartbeat(vertx, registry, config.service()));
     parts.start(() -> ConfigWatch.start(vertx, file, config, metrics, NEED_RESTART, this::reload));
     vertx.setPeriodic(1000, second -> countTraffic());
     vertx.setPeriodic(1000, second -> warnings.tick(System.currentTimeMillis()));
@@ -246,13 +246,16 @@ public final class Sidecar implements AutoCloseable {
     }
   }
 
-  private @Nullable SidecarHeartbeat startHeartbeat(Vertx vertx, String service) {
+  private @Nullable SidecarHeartbeat startHeartbeat(
+      Vertx vertx, MeterRegistry registry, String service) {
     SharedStore store = storage.shared();
     int port = traffic.address().port();
     return store == null
         ? null
         : parts.start(
-            () -> new SidecarHeartbeat(vertx, store, publisher, service, port, () -> digest));
+            () ->
+                new SidecarHeartbeat(
+                    vertx, store, publisher, registry, service, port, () -> digest));
   }
 
   private void reload(Config next) {

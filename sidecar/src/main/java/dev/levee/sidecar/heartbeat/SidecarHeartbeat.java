@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import dev.levee.core.event.Heartbeat;
 import dev.levee.runtime.Commands;
 import dev.levee.runtime.Hostname;
+import dev.levee.runtime.PodFault;
 import dev.levee.sidecar.publish.Publisher;
 import dev.levee.store.SharedStore;
 import dev.levee.store.pod.HeartbeatRequest;
@@ -29,6 +30,7 @@ public final class SidecarHeartbeat implements AutoCloseable {
   private final SharedStore store;
   private final @Nullable Publisher publisher;
   private final HeartbeatMonitor monitor;
+  private final MeterRegistry registry;
   private final String service;
   private final String name;
   private final Supplier<String> digest;
@@ -42,12 +44,14 @@ public final class SidecarHeartbeat implements AutoCloseable {
       Vertx vertx,
       SharedStore store,
       @Nullable Publisher publisher,
+      MeterRegistry registry,
       String service,
       int port,
       Supplier<String> digest) {
     this.vertx = vertx;
     this.store = store;
     this.publisher = publisher;
+    this.registry = registry;
     this.service = service;
     this.digest = digest;
     name = Hostname.get() + ":" + port;
@@ -74,7 +78,9 @@ public final class SidecarHeartbeat implements AutoCloseable {
   }
 
   private void tick() {
-    PodInfo self = new PodInfo("sidecar", name, Commands.version(), digest.get(), ageMillis());
+    PodInfo self =
+        new PodInfo("sidecar", name, Commands.version(), digest.get(), ageMillis())
+            .with(PodFault.raised(registry), PodInfo.Lag.NONE);
     Future<PodRegistry.Reply> reply = store.pods().checkIn(self, HeartbeatRequest.NONE);
     if (publisher != null) {
       reply.onSuccess(this::take);
