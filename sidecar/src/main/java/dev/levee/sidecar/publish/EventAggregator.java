@@ -143,9 +143,11 @@ final class EventAggregator {
     }
     boolean passed = false;
     for (Repeats repeats : known.kinds.values()) {
-      Kind kind = repeats.kind;
-      passed |= current.advance(known.scores, kind.request(), kind.detail(), repeats.unscored);
-      repeats.unscored = 0;
+      if (repeats.unscored > 0) {
+        Kind kind = repeats.kind;
+        passed |= current.advance(known.scores, kind.request(), kind.detail(), repeats.unscored);
+        repeats.unscored = 0;
+      }
     }
     return passed;
   }

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class LoadGenerator {
   private static final int CONNECTIONS = 16;
-  private static final int BURSTS_PER_RECONNECT = 16;
+  private static final int BURSTS_PER_RECONNECT = 64;
   private static final int TIMEOUT_MILLIS = 1000;
 
   private final SampleRequests samples;

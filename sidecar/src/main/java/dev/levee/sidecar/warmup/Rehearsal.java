@@ -92,7 +92,10 @@ final class Rehearsal implements AutoCloseable {
   void playRound(boolean ownRules, BooleanSupplier over) throws IOException {
     MemoryStore memory = new MemoryStore(real.clock(), config.memory().maxSubjects());
     AtomicReference<Gate> gate = new AtomicReference<>(gate(ownRules, memory));
-    ServerGroup servers = new ServerGroup(vertx, sampleConfig.upstream(), metrics.registry());
+    // A registry warns of gauges that are registered twice.
+    ServerGroup servers =
+        new ServerGroup(
+            vertx, sampleConfig.upstream(), new Metrics("warm-up", "sidecar").registry());
     try (ShutdownStack round = new ShutdownStack()) {
       round.onClose(this::closeRedisClients);
       round.onClose(() -> Futures.join(servers.close()));

@@ -17,7 +17,7 @@ import org.slf4j.LoggerFactory;
  */
 public final class RequestPathWarmUp {
   private static final Logger LOG = LoggerFactory.getLogger(RequestPathWarmUp.class);
-  private static final int ROUNDS = 6;
+  private static final int ROUNDS = 4;
 
   /** The config's rules get one round, early enough for their code to be compiled. */
   private static final int ROUND_OF_OWN_RULES = 1;
