@@ -67,9 +67,10 @@ paths:
   /api/v1/traffic:
     get:
       operationId: traffic
-      summary: Requests a second, across all pods
+      summary: Requests across all pods, by the second and by the minute
       parameters:
         - { name: seconds, in: query, schema: { type: integer, minimum: 1, maximum: 300, default: 60 } }
+        - { name: minutes, in: query, schema: { type: integer, minimum: 1, maximum: 1440 } }
       responses:
         "200":
           description: The last whole seconds, oldest first.
@@ -87,6 +88,17 @@ paths:
                       seconds: { type: integer }
                       shed: { type: integer, description: They were refused. }
                       shadow: { type: integer, description: Shadow mode let them through. }
+                  minutes:
+                    type: array
+                    description: Only if asked for. Oldest first, up to the current minute.
+                    items:
+                      type: object
+                      required: [time, seconds, allowed, refused]
+                      properties:
+                        time: { $ref: "#/components/schemas/Time" }
+                        seconds: { type: integer, description: "How many seconds were counted: 60 for all but the current minute." }
+                        allowed: { type: integer }
+                        refused: { type: integer }
                   seconds:
                     type: array
                     items:
@@ -105,6 +117,18 @@ paths:
       parameters:
         - { name: action, in: query, schema: { $ref: "#/components/schemas/Action" } }
         - { name: scenario, in: query, schema: { type: string } }
+        - name: search
+          in: query
+          description: >-
+            Up to 8 words, which must all match. An address or range matches the blocks that overlap it.
+            `scenario:NAME`, `by:NAME`, `country:SE` and `asn:64500` match exactly, and `user:NAME` matches
+            that user. Any other word is looked for in the target, the scenario and the reason, in any case.
+          schema: { type: string }
+        - name: as_of
+          in: query
+          description: Leaves out decisions made later. Give the first decision's `since`, so that new ones do not shift the pages.
+          schema: { $ref: "#/components/schemas/Time" }
+        - { name: offset, in: query, schema: { type: integer, minimum: 0, default: 0 } }
         - { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 100000, default: 1000 } }
       responses:
         "200":
@@ -116,7 +140,7 @@ paths:
                 required: [decisions, total, stale]
                 properties:
                   decisions: { type: array, items: { $ref: "#/components/schemas/Decision" } }
-                  total: { type: integer, description: "How many there are, before the limit." }
+                  total: { type: integer, description: "How many match, before the offset and the limit." }
                   stale: { type: boolean, description: "Redis is unreachable, and these are the last that were known." }
         default: { $ref: "#/components/responses/Problem" }
     post:
@@ -177,6 +201,41 @@ paths:
                   still_blocked_within: { type: integer, description: How many blocks on addresses or narrower ranges inside the target stay. }
         default: { $ref: "#/components/responses/Problem" }
 
+  /api/v1/decisions/lift:
+    post:
+      operationId: liftMatchingDecisions
+      summary: Lift the decisions that a search finds
+      description: One call lifts up to 2,000 targets, the newest first. Repeat it until `remaining` is 0.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              description: "`action`, `scenario`, `search` and `as_of` select as they do in the list."
+              properties:
+                action: { $ref: "#/components/schemas/Action" }
+                scenario: { type: string }
+                search: { type: string }
+                as_of: { $ref: "#/components/schemas/Time" }
+                all: { type: boolean, default: false, description: "Must be true if there is no `action`, `scenario` or `search`." }
+                reason: { type: string, maxLength: 500 }
+            example: { scenario: hammering, reason: The limit was too low }
+      responses:
+        "200":
+          description: What this call did.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [lifted, remaining, skipped, recorded]
+                properties:
+                  lifted: { type: integer, description: Decisions that it ended. }
+                  remaining: { type: integer, description: Targets that are left for the next call. }
+                  skipped: { type: integer, description: "Targets that were left alone, as they also have a decision that does not match." }
+                  recorded: { $ref: "#/components/schemas/Recorded" }
+        default: { $ref: "#/components/responses/Problem" }
+
   /api/v1/attacks:
     get:
       operationId: listAttacks
@@ -184,6 +243,7 @@ paths:
       parameters:
         - { name: limit, in: query, schema: { type: integer, minimum: 1, maximum: 10000, default: 100 } }
         - { name: target, in: query, description: "A client or a tier. An address or a range also selects the records around and inside it.", schema: { type: string } }
+        - { name: kind, in: query, schema: { type: string, enum: [attack, manual, lift] } }
         - name: after
           in: query
           description: Only what came after the record with this id. An id that is not known leaves nothing out.

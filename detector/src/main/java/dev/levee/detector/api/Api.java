@@ -90,14 +90,16 @@ public final class Api {
     StatusRoutes views = new StatusRoutes(parts);
     UsageRoutes lookup = new UsageRoutes(parts);
     DecisionRoutes decisions = new DecisionRoutes(parts, lookup);
+    DecisionListRoutes many = new DecisionListRoutes(parts, lookup);
     KeyRoutes keys = new KeyRoutes(parts);
     api.route(HttpMethod.GET, "/status", new HealthRoute(parts)::status);
-    api.route(HttpMethod.GET, "/traffic", views::traffic);
+    api.route(HttpMethod.GET, "/traffic", new TrafficRoutes(parts.store())::show);
     api.route(HttpMethod.GET, "/attacks", views::attacks);
     api.route(HttpMethod.GET, "/clients", views::clients);
-    api.route(HttpMethod.GET, "/decisions", decisions::list);
+    api.route(HttpMethod.GET, "/decisions", many::list);
     api.route(HttpMethod.POST, "/decisions", decisions::add);
     api.route(HttpMethod.DELETE, "/decisions", decisions::lift);
+    api.route(HttpMethod.POST, "/decisions/lift", many::lift);
     api.route(HttpMethod.GET, "/usage", lookup::show);
     api.route(HttpMethod.DELETE, "/usage", lookup::reset);
     api.route(HttpMethod.GET, "/keys", keys::list);

@@ -88,7 +88,7 @@ final class ApiRequest {
   }
 
   /** Runs work that may take more than a few milliseconds, off the event loop. */
-  Future<JsonObject> aside(Callable<JsonObject> work) {
+  <T> Future<T> aside(Callable<T> work) {
     return asked.vertx().executeBlocking(work, false);
   }
 

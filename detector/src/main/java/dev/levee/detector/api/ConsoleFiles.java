@@ -25,7 +25,17 @@ public final class ConsoleFiles {
     serve(router, "/console.css", "console/console.css", "text/css");
     serve(router, "/icon.svg", "console/icon.svg", "image/svg+xml");
     for (String script :
-        List.of("console.js", "api.js", "chart.js", "text.js", "lists.js", "lookup.js")) {
+        List.of(
+            "console.js",
+            "api.js",
+            "chart.js",
+            "text.js",
+            "lists.js",
+            "lookup.js",
+            "actions.js",
+            "decisions.js",
+            "dialog.js",
+            "pods.js")) {
       serve(router, "/" + script, "console/" + script, "text/javascript");
     }
     serve(router, "/openapi.yaml", "openapi.yaml", "application/yaml");

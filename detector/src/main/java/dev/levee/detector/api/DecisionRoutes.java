@@ -13,12 +13,10 @@ import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
 import java.util.ArrayList;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
-/** Lists, makes and lifts decisions. */
+/** Makes and lifts the decisions on one target. */
 final class DecisionRoutes {
   private static final int MAX_REASON = 500;
-  private static final int MAX_LISTED = 100_000;
 
   /** Anything wider than an IPv4 /8 or an IPv6 /16 is more likely a slip than a wish. */
   private static final int WIDEST_V4_BITS = 96 + 8;
@@ -35,13 +33,6 @@ final class DecisionRoutes {
 
   private record Lift(Decision.Action action, String target, String reason) {}
 
-  private record Selection(Decision.@Nullable Action action, @Nullable String scenario, int limit) {
-    boolean takes(Decision decision) {
-      return (action == null || action == decision.action())
-          && (scenario == null || scenario.equals(decision.scenario()));
-    }
-  }
-
   private final Api.Dependencies parts;
   private final UsageRoutes lookup;
   private final SharedDecisions shared;
@@ -50,39 +41,6 @@ final class DecisionRoutes {
     this.parts = parts;
     this.lookup = lookup;
     shared = parts.store().decisions();
-  }
-
-  /**
-   * With Redis unreachable this gives the last that were known, which are those that sidecars
-   * enforce.
-   */
-  Future<JsonObject> list(ApiRequest call) {
-    Selection selection =
-        call.query(
-            query ->
-                new Selection(
-                    query.optional("action", DecisionRoutes::action),
-                    query.optional("scenario", Node::text),
-                    query.get("limit", node -> node.integer(1, MAX_LISTED), 1000)),
-            "action",
-            "scenario",
-            "limit");
-    Future<Void> refreshed =
-        parts.store().degraded() ? Future.failedFuture("unreachable") : shared.refresh();
-    return refreshed.transform(
-        read ->
-            call.aside(
-                () -> {
-                  List<Decision> all =
-                      shared.table().list().stream().filter(selection::takes).toList();
-                  return JsonObject.of(
-                      "decisions",
-                          ApiJson.array(
-                              all.subList(0, Math.min(all.size(), selection.limit)),
-                              decision -> ApiJson.inForce(decision, parts)),
-                      "total", all.size(),
-                      "stale", read.failed());
-                }));
   }
 
   Future<JsonObject> add(ApiRequest call) {
@@ -268,7 +226,7 @@ final class DecisionRoutes {
     return shorterThan(256, node);
   }
 
-  private static String reason(Node node) {
+  static String reason(Node node) {
     return shorterThan(MAX_REASON, node);
   }
 

@@ -137,6 +137,15 @@ class ApiTest {
                 walk.get("/attacks?target=198.51.100.1&after=" + records.get(1).getString("id")),
                 "attacks"))
         .containsExactly(records.get(0));
+    assertThat(Rig.objects(walk.get("/attacks?target=198.51.100.1&kind=lift"), "attacks"))
+        .containsExactly(records.get(1));
+    assertThat(Rig.objects(walk.get("/traffic?minutes=60"), "minutes"))
+        .hasSize(60)
+        .anyMatch(minute -> minute.getLong("allowed") == 7);
+    assertThat(
+            walk.call(200, "POST", "/decisions/lift", "{'search': '198.51.100.1 ours'}")
+                .getInteger("lifted"))
+        .isEqualTo(1);
     assertThat(walk.get("/status").getBoolean("detecting")).isTrue();
     walk.call(
         201,

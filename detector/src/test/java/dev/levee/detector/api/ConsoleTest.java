@@ -21,6 +21,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.openqa.selenium.By;
+import org.openqa.selenium.Keys;
+import org.openqa.selenium.WebElement;
 import org.openqa.selenium.chrome.ChromeDriver;
 import org.openqa.selenium.chrome.ChromeOptions;
 import org.openqa.selenium.logging.LogEntry;
@@ -29,10 +31,13 @@ import org.openqa.selenium.logging.LogEntry;
 class ConsoleTest {
   private static final String MARKUP = "<img src=x onerror=document.title='taken'>";
 
+  private static final String TIERS =
+      "tiers: [{name: search, match: GET /search, limits: [{name: search, rate: 5/1m}]}]";
+  private static final String TOKENS =
+      "tokens: [{name: night, token: a-token-for-the-night, role: operator}, {name: wall, token: a-token-for-the-wall, role: viewer}]";
+
   private static ChromeDriver browser;
-  private final Rig rig =
-      new Rig(
-          "tiers: [{name: search, match: GET /search, limits: [{name: search, rate: 5/1m}]}]", "");
+  private final Rig rig = new Rig(TIERS, "");
 
   @BeforeAll
   static void openBrowser() {
@@ -102,7 +107,18 @@ class ConsoleTest {
     assertThat(browser.findElements(By.cssSelector("main img"))).isEmpty();
     assertThat(browser.getTitle()).startsWith(rig.service);
 
-    browser.findElement(By.cssSelector("#decisions .lift")).click();
+    click("#range option[value='60 minutes']");
+    Wait.untilAsserted(
+        () ->
+            assertThat(browser.findElement(By.id("chart")).getDomProperty("textContent"))
+                .contains("0 allowed, 0 refused in 1m", "50 allowed, 20 refused"));
+
+    click("#decisions .lift");
+    awaitText("#dialog", "Lift the block on 203.0.113.7?", MARKUP);
+    click("#dialog .cancel");
+    assertThat(Rig.targets(pod)).containsExactly("203.0.113.7");
+    click("#decisions .lift");
+    click("#dialog .primary");
 
     awaitText(
         "#console",
@@ -139,6 +155,88 @@ class ConsoleTest {
       detector.close();
       awaitText("#banner", "The detector does not answer.");
     }
+  }
+
+  @Test
+  void anOperatorPagesSearchesLiftsManyAndTightens() {
+    try (Rig plain = new Rig(TestRedis.shared(), "", TIERS, TOKENS)) {
+      SharedStore pod = withBlocks(plain);
+      browser.get(Detector.localUrl(plain.start().address()) + "/#token=a-token-for-the-night");
+      awaitText("#in-force", "1–10 of 25", "198.18.0.25");
+      awaitText("#pod-health", "detector", "seen");
+      click("#last");
+      awaitText("#in-force", "21–25 of 25", "198.18.0.5");
+
+      click("#select-page");
+      click("#lift-selected");
+      awaitText("#dialog", "Lift the decisions on 5 targets?");
+      click("#dialog .primary");
+      awaitText("#in-force", "11–20 of 20");
+
+      browser.findElement(By.id("search")).sendKeys("198.18.0.16/29");
+      awaitText("#lift-all", "Lift all 8 found");
+      click("#lift-all");
+      browser.findElement(By.name("reason")).sendKeys("Our own office\n");
+      awaitText("#toast", "Lifted 8 decisions.");
+      awaitText("#in-force", "No decision matches");
+      awaitText("#attacks", "night", "Our own office");
+      assertThat(Rig.targets(pod)).hasSize(12).contains("198.18.0.15", "198.18.0.24");
+      assertThat(complaints()).isEmpty();
+
+      click("#tighten");
+      browser.findElement(By.name("length")).sendKeys("x\n");
+      awaitText("#dialog .error", "1hx");
+      browser.findElement(By.name("length")).sendKeys(Keys.BACK_SPACE, "\n");
+      awaitText("#toast", "Tightened search to 50%");
+      browser.findElement(By.id("search")).sendKeys(Keys.chord(Keys.CONTROL, "a"), "by:night");
+      awaitText("#decisions", "Tighten to 50%", "tier search", "by night");
+    }
+  }
+
+  @Test
+  void aViewerOnAPhoneSeesAllAndIsOfferedNoAction() {
+    browser.executeCdpCommand(
+        "Emulation.setDeviceMetricsOverride",
+        Map.of("width", 360, "height", 740, "deviceScaleFactor", 1, "mobile", false));
+    try (Rig plain = new Rig(TestRedis.shared(), "", TIERS, TOKENS)) {
+      withBlocks(plain);
+      browser.get(Detector.localUrl(plain.start().address()) + "/#token=a-token-for-the-wall");
+      awaitText("#in-force", "1–10 of 25");
+      browser.findElement(By.id("client")).sendKeys("198.18.0.1\n");
+      awaitText("#answer", "198.18.0.1 is refused");
+
+      assertThat(browser.findElement(By.tagName("body")).getText())
+          .contains("wall (view only)")
+          .doesNotContain("Lift all", "Unblock", "Tighten a tier");
+      assertThat(browser.findElements(By.cssSelector("#decisions .lift, #decisions input")))
+          .isNotEmpty()
+          .noneMatch(WebElement::isDisplayed);
+      assertThat((Long) browser.executeScript("return document.documentElement.scrollWidth"))
+          .isLessThanOrEqualTo(360);
+    } finally {
+      browser.executeCdpCommand("Emulation.clearDeviceMetricsOverride", Map.of());
+    }
+  }
+
+  /** Blocks 198.18.0.1 to 198.18.0.25, in that order. */
+  private static SharedStore withBlocks(Rig rig) {
+    SharedStore pod = rig.pod();
+    long startMillis = System.currentTimeMillis() - Units.MINUTE;
+    for (int i = 1; i <= 25; i++) {
+      pod.decisions()
+          .add(
+              Decision.block(
+                  "198.18.0." + i,
+                  "credential_stuffing",
+                  startMillis + i,
+                  startMillis + Units.HOUR,
+                  ""));
+    }
+    return pod;
+  }
+
+  private static void click(String selector) {
+    browser.findElement(By.cssSelector(selector)).click();
   }
 
   private static void awaitText(String selector, String... parts) {

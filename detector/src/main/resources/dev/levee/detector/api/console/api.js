@@ -32,6 +32,5 @@ export async function call(method, path, query = {}, body = undefined) {
     throw Object.assign(new Error('The detector does not answer.'), { status: 0 });
   }
   if (!response.ok) throw Object.assign(new Error(answer.detail), { status: response.status });
-  if (method !== 'GET') dispatchEvent(new Event('changed'));
   return answer;
 }

@@ -1,21 +1,26 @@
 // Signs in, and refreshes the page once a second.
 
+import { askToTighten } from './actions.js';
 import { call, forgetToken, hasToken, setToken, takeTokenFromLink } from './api.js';
 import { drawChart } from './chart.js';
-import { showAttacks, showClients, showDecisions } from './lists.js';
+import { refreshDecisions } from './decisions.js';
+import { showAttacks, showClients } from './lists.js';
+import { showPods } from './pods.js';
 import { byId, count, make, plain } from './text.js';
 
 const REFRESH_MILLIS = 1000;
 const RATE_SECONDS = 5;
 
 let timer;
+let tiers = [];
 let latest = 0;
 
 function showSignIn(error = '') {
   byId('sign-in').hidden = false;
   byId('sign-in-error').textContent = plain(error);
-  for (const id of ['console', 'sign-out', 'banner', 'overload']) byId(id).hidden = true;
+  for (const id of ['console', 'sign-out', 'caller', 'banner', 'overload']) byId(id).hidden = true;
   byId('health').replaceChildren();
+  byId('dialog').close();
   byId('token').focus();
 }
 
@@ -23,9 +28,16 @@ function showBanner(text) {
   Object.assign(byId('banner'), { textContent: plain(text), hidden: !text });
 }
 
+const sentence = (text) => text.replace(/[^.]$/, '$&.');
+
 function showStatus(status) {
   byId('sign-in').hidden = true;
-  byId('console').hidden = byId('sign-out').hidden = false;
+  byId('console').hidden = byId('sign-out').hidden = byId('caller').hidden = false;
+  const { name, role } = status.caller;
+  byId('caller').textContent = plain(role === 'operator' ? name : `${name} (view only)`);
+  document.body.classList.toggle('viewer', role !== 'operator');
+  tiers = status.tiers;
+  byId('tighten').hidden = tiers.length === 0;
   byId('service').textContent = plain(status.service);
   document.title = plain(`${status.service} · Levee`);
   byId('blocks').textContent = count(status.blocks);
@@ -37,10 +49,8 @@ function showStatus(status) {
     status.mode === 'enforce' ? make('li', 'Enforcing') : make('li.warn', 'Only observing'),
     status.detecting ? make('li', 'Detecting') : make('li.bad', 'Not detecting'),
     status.redis ? make('li', 'Redis connected') : make('li.bad', 'Redis unreachable'));
-  showBanner([
-    !status.redis && 'Redis is unreachable. Known decisions stay in force, and none can be made or lifted.',
-    !status.detecting && `No attacks are found while the detector is ${status.status}.`,
-  ].filter(Boolean).join(' '));
+  showBanner(status.impaired ? `Protection is impaired. ${status.problems.map(sentence).join(' ')}` : '');
+  byId('warnings').replaceChildren(...status.warnings.map((warning) => make('p.fault', sentence(warning))));
 }
 
 function showTraffic(traffic, attacks) {
@@ -49,7 +59,7 @@ function showTraffic(traffic, attacks) {
     const rate = sum / RATE_SECONDS;
     byId(kind).textContent = traffic ? count(rate < 10 ? rate : Math.round(rate)) : '–';
   }
-  if (traffic) drawChart(byId('chart'), traffic.seconds, attacks);
+  if (traffic) drawChart(byId('chart'), traffic, attacks);
   else byId('chart').replaceChildren();
 }
 
@@ -62,11 +72,13 @@ function showOverload({ seconds, shed, shadow } = {}) {
 
 async function load() {
   const status = await call('GET', 'status');
+  const [length, unit] = byId('range').value.split(' ');
+  const kind = byId('kind').value;
   return Promise.all([
     status,
-    status.redis ? call('GET', 'traffic', { seconds: byId('range').value }).catch(() => null) : null,
-    call('GET', 'decisions', { limit: 200 }),
-    call('GET', 'attacks', { limit: 50 }),
+    status.redis ? call('GET', 'traffic', { seconds: RATE_SECONDS, [unit]: length }).catch(() => null) : null,
+    call('GET', 'attacks', { limit: 50, ...(kind && { kind }) }),
+    call('GET', 'attacks', { limit: 50, kind: 'attack' }),
     call('GET', 'clients', { limit: 5 }),
   ]);
 }
@@ -77,14 +89,15 @@ async function refresh() {
   if (!hasToken()) return showSignIn();
   if (document.hidden) return;
   try {
-    const [status, traffic, decisions, attacks, clients] = await load();
+    const [status, traffic, records, attacks, clients] = await load();
     if (turn !== latest) return;
     byId('console').classList.remove('stale');
     showStatus(status);
     showTraffic(traffic, attacks.attacks);
     showOverload(traffic?.overload);
-    showDecisions(decisions);
-    showAttacks(attacks);
+    showPods(status);
+    refreshDecisions();
+    showAttacks(records);
     showClients(clients);
   } catch (error) {
     if (turn !== latest) return;
@@ -115,6 +128,8 @@ byId('sign-out').addEventListener('click', () => {
   location.reload();
 });
 byId('range').addEventListener('change', refresh);
+byId('kind').addEventListener('change', refresh);
+byId('tighten').addEventListener('click', () => askToTighten(tiers));
 addEventListener('changed', refresh);
 addEventListener('hashchange', start);
 document.addEventListener('visibilitychange', () => hasToken() && refresh());

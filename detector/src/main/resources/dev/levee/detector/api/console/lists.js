@@ -1,17 +1,15 @@
-// The three lists: decisions, attacks and the most limited clients.
+// The lists of attacks and of the most limited clients, and what all lists share.
 
-import { call } from './api.js';
 import { lookUp } from './lookup.js';
-import { bar, button, byId, clockTime, count, make, percent, place, plain, span, toast } from './text.js';
+import { bar, button, byId, clockTime, count, make, percent, place, plain, span } from './text.js';
 
 const DAY_MILLIS = 86_400_000;
-const HOLD_MILLIS = 3000;
 
 /**
  * Shows the items, keeping the rows that are already there, so that a refresh takes neither the
  * focus nor a selection away.
  */
-function show(list, items, keyOf, build, update = () => {}) {
+export function show(list, items, keyOf, build, update = () => {}) {
   const keys = new Set(items.map(keyOf));
   const kept = new Map();
   list.closest('.card').classList.toggle('vacant', items.length === 0);
@@ -29,65 +27,15 @@ function show(list, items, keyOf, build, update = () => {}) {
 
 const clientLink = (client) => button('button.client', client, () => lookUp(client));
 
-const target = (item) =>
+export const target = (item) =>
   item.action === 'block' ? clientLink(item.target) : make('span.target', `tier ${item.target}`);
 
-const seconds = (from, to) => Math.round((Date.parse(to) - Date.parse(from)) / 1000);
-
-async function lift({ action, target: name }) {
-  const answer = await call('DELETE', 'decisions', { action, target: name, reason: 'Lifted in the console' });
-  const wider = answer.still_blocked_by;
-  toast(`Lifted ${name}.${wider ? ` It is still blocked, with all of ${wider.target}.` : ''}`);
-}
-
-function decisionRow(decision) {
-  const lifter = button('button.lift', 'Lift', () => lift(decision));
-  lifter.setAttribute('aria-label', `Lift ${plain(decision.target)}`);
-  const row = make('tr',
-    make('td', decision.action === 'block'
-      ? make('span.tag.block', 'Block')
-      : make('span.tag.tighten', `Tighten to ${percent(decision.factor)}`)),
-    make('td', target(decision), place(decision)),
-    make('td', decision.scenario),
-    make('td.passes'),
-    make('td', make('div.left')),
-    make('td', lifter));
-  row.title = plain(decision.reason);
-  return row;
-}
-
-function passes({ action, passable, challenges, many_passed: many }) {
-  if (action !== 'block') return '';
-  if (!passable) return make('span.faint', 'Cannot pass');
-  const label = make(many ? 'span.tag.tighten' : 'span.faint',
-    challenges.passed ? `${count(challenges.passed)} passed${many ? ': wrong block?' : ''}` : 'Can pass');
-  label.title = Object.entries(challenges).map(([step, number]) => `${count(number)} ${step}`).join(', ');
-  return label;
-}
-
-// Rows hold still while the operator aims at one, or the wrong decision could be lifted.
-let heldUntil = 0;
-byId('decisions').addEventListener('pointermove', () => (heldUntil = Date.now() + HOLD_MILLIS));
-byId('decisions').addEventListener('click', () => (heldUntil = 0));
-
-export function showDecisions({ decisions, total }) {
-  if (byId('decisions').querySelector('.lift:hover:not(:disabled)') && Date.now() < heldUntil) return;
-  byId('decisions-count').textContent =
-    total > decisions.length ? `the newest ${decisions.length} of ${count(total)}` : '';
-  show(byId('decisions'), decisions,
-    (each) => JSON.stringify([each.action, each.target, each.scenario, each.factor, each.until, each.passable]),
-    decisionRow,
-    (row, each) => {
-      row.querySelector('.passes').replaceChildren(passes(each));
-      row.querySelector('.left').replaceChildren(
-        make('span', span(each.seconds_left)), bar(each.seconds_left / seconds(each.since, each.until)));
-    });
-}
+export const secondsBetween = (from, to) => Math.round((Date.parse(to) - Date.parse(from)) / 1000);
 
 function outcome(record) {
   if (record.kind === 'lift') return make('span.tag.lift', 'Lifted');
   if (!record.enforced) return make('span.tag', record.evidence.capped ? 'Held back' : 'Only observed');
-  const length = span(seconds(record.time, record.until));
+  const length = span(secondsBetween(record.time, record.until));
   return record.action === 'block'
     ? make('span.tag.block', `Blocked for ${length}`)
     : make('span.tag.tighten', `Tightened to ${percent(record.factor)} for ${length}`);
@@ -100,7 +48,7 @@ function attackRow(record) {
     : time.toLocaleDateString('en-GB', { day: 'numeric', month: 'short' }));
   when.title = time.toString();
   return make('li', when,
-    make('span', make('b', record.kind === 'attack' ? record.scenario : 'operator'), target(record), place(record)),
+    make('span', make('b', record.kind === 'attack' ? record.scenario : record.by ?? 'operator'), target(record), place(record)),
     outcome(record),
     make('p.evidence', record.reason));
 }

@@ -1,7 +1,8 @@
 // "Why is this client refused?"
 
+import { askToBlock, askToLift, askToReset } from './actions.js';
 import { call } from './api.js';
-import { bar, button, byId, count, make, place, toast } from './text.js';
+import { bar, button, byId, count, make, place } from './text.js';
 
 const BLOCKABLE = /^(key:|user:|[0-9a-f]*[.:][0-9a-f.:/]+$)/i;
 
@@ -21,30 +22,28 @@ function limitRow(line) {
 }
 
 function actions(asked, report) {
-  const action = (label, done, ...request) => button('button', label, async () => {
-    await call(...request);
-    toast(done);
-  });
-  const row = make('div.actions');
+  const row = make('div.actions.operator');
   if (report.block) {
-    const { target } = report.block;
-    row.append(action(`Unblock ${target}`, `Lifted ${target}.`,
-      'DELETE', 'decisions', { target, reason: 'Lifted in the console' }));
+    row.append(button('button', `Unblock ${report.block.target}`, () => askToLift(report.block)));
   } else if (BLOCKABLE.test(report.client)) {
-    const target = asked.includes('/') ? asked : report.client;
-    row.append(action('Block for 1h', `Blocked ${target}.`,
-      'POST', 'decisions', {}, { target, for: '1h', reason: 'Blocked in the console' }));
+    row.append(button('button', 'Block', () => askToBlock(asked.includes('/') ? asked : report.client)));
   }
   if (report.limits.some((line) => !line.shared && isUsed(line))) {
-    row.append(action('Reset usage', `Reset the usage of ${report.client}.`, 'DELETE', 'usage', { client: asked }));
+    row.append(button('button', 'Reset usage', () => askToReset(asked, report.client)));
   }
   return row;
 }
 
+function verdict({ client, refused, blocks_within: within }) {
+  if (refused) return `${client} is refused`;
+  if (!within) return `No block or limit holds ${client} back`;
+  return within.length ? `Part of ${client} is blocked` : `No block covers any of ${client}`;
+}
+
 function answer(asked, report) {
   return [
-    make(report.refused ? 'div.verdict.refused' : 'div.verdict',
-      make('h3', report.refused ? `${report.client} is refused` : `No block or limit holds ${report.client} back`, place(report)),
+    make(report.refused || report.blocks_within?.length ? 'div.verdict.refused' : 'div.verdict',
+      make('h3', verdict(report), place(report)),
       ...report.reasons.map((reason) => make('p', reason))),
     ...report.notes.map((note) => make('p.note', note)),
     ...report.limits.filter(isUsed).map(limitRow),

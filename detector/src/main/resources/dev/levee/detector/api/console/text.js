@@ -27,19 +27,9 @@ export function place({ country, asn, as_name: name }) {
   return element;
 }
 
-/** A button that is disabled while its action runs. */
 export function button(selector, label, action) {
-  const element = make(selector, label);
-  element.type = 'button';
-  element.addEventListener('click', async () => {
-    element.disabled = true;
-    try {
-      await action();
-    } catch (error) {
-      toast(error.message);
-    }
-    element.disabled = false;
-  });
+  const element = Object.assign(make(selector, label), { type: 'button' });
+  element.addEventListener('click', action);
   return element;
 }
 
@@ -58,6 +48,8 @@ export function toast(message) {
 }
 
 export const count = (number) => number.toLocaleString('en', { maximumFractionDigits: 1 });
+
+export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? '' : 's'}`;
 
 export const percent = (factor) => `${count(factor * 100)}%`;
 
