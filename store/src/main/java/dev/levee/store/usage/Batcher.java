@@ -43,6 +43,7 @@ final class Batcher {
   private final StoreEventLoop loop;
   private final StoreContext context;
   private final LuaScript script;
+  private final LuaScript loneSliding;
   private final SlotRouter links;
   private final KeyByKey keyByKey;
 
@@ -59,6 +60,7 @@ final class Batcher {
     this.loop = loop;
     this.context = context;
     script = context.script(UsageCall.FILES);
+    loneSliding = context.script("usage/lone-sliding");
     LuaScript probe = context.script("usage/probe");
     PipelinedConnection.Purpose purpose =
         new OutageListener(context.health()) {
@@ -128,9 +130,10 @@ final class Batcher {
       batch.add(queue.removeFirst());
     }
     UsageCall call = new UsageCall(batch, context.layout(), redisMillis());
+    LuaScript cheapest = call.isLoneSliding() ? loneSliding : script;
     long startNanos = System.nanoTime();
     links
-        .callUnlessMigrating(slot, script, call.keys(), call.arguments())
+        .callUnlessMigrating(slot, cheapest, call.keys(), call.arguments())
         .compose(
             reply -> Future.succeededFuture(call.receipts(reply)),
             failure ->

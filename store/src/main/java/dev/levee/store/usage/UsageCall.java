@@ -82,6 +82,16 @@ final class UsageCall {
     return List.of(input);
   }
 
+  /** Whether {@code lone-sliding.lua} can run this call. A penalty would be a second key. */
+  boolean isLoneSliding() {
+    Operation first = operations.get(0);
+    Charge charge = first.charges().get(0);
+    return keys.size() == 1
+        && first.kind() == Operation.Kind.CHARGE
+        && charge.counter().algorithm() instanceof Algorithm.Sliding
+        && !charge.probe();
+  }
+
   /** One for each operation. */
   List<ChargeResult> receipts(Response reply) {
     ByteBuffer in = ByteBuffer.wrap(reply.toBytes()).order(ByteOrder.LITTLE_ENDIAN);

@@ -2,6 +2,8 @@
 -- of the window. The head has the total, the newest entry, and where the first entry that still
 -- counts starts. Redis's Lua hashes every byte of every string that it makes, so a charge that
 -- adds no entry writes only the head. Moments are in microseconds.
+--
+-- lone-sliding.lua repeats room, take, state and dump for a single charge. Change both together.
 local function sliding()
   local HEAD, HEAD_BYTES, ENTRY, ENTRY_BYTES = '<I6I7I6I2', 21, '<I7I6', 13
 
