@@ -23,7 +23,7 @@ export function askToLift(decision) {
   ask({
     title: action === 'block' ? `Lift the block on ${target}?` : `Lift the tightening of ${target}?`,
     content: [
-      make('p.quote', `${by ? `By ${by}` : scenario}, ${span(left)} left${evidence ? `: ${evidence}` : ''}`),
+      make('p.quote', `${by ? `Made with the token “${by}”` : scenario}, ${span(left)} left${evidence ? `: ${evidence}` : ''}`),
       make('p', `This ends every ${action === 'block' ? 'block on this client' : 'tightening of this tier'}. ${LIFT_EFFECT}`),
       reasonField(),
     ],
