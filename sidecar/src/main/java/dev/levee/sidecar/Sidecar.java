@@ -33,6 +33,7 @@ import io.vertx.core.Vertx;
 import io.vertx.ext.web.Router;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
@@ -64,6 +65,9 @@ public final class Sidecar implements AutoCloseable {
   /** Where traffic does not wait for readiness, the warm-up would only take its processor. */
   private static final int REQUESTS_THAT_END_WARM_UP = 200;
 
+  /** How long readiness waits for a warm-up that overruns, as one on a starved machine does. */
+  private static final long WARM_UP_GRACE_MILLIS = 2000;
+
   private final ShutdownStack parts;
   private final Endpoint admin;
   private final Storage storage;
@@ -76,10 +80,10 @@ public final class Sidecar implements AutoCloseable {
   private final EventSink events;
   private final AtomicReference<Gate> gate = new AtomicReference<>();
   private final AtomicLong requests = new AtomicLong();
+  private final AtomicBoolean ready = new AtomicBoolean();
   private final @Nullable Thread warming;
   private volatile boolean closing;
   private volatile String digest;
-  private volatile boolean ready;
 
   private Sidecar(ShutdownStack parts, Config config, @Nullable ConfigFile file, boolean warmUp) {
     this.parts = parts;
@@ -107,7 +111,7 @@ public final class Sidecar implements AutoCloseable {
     SetupWarnings warnings = new SetupWarnings(registry, () -> requireNonNull(gate.get()));
 
     Router router = Router.router(vertx);
-    Probes.mount(router, metrics, () -> ready && !closing);
+    Probes.mount(router, metrics, () -> ready.get() && !closing);
     admin =
         Futures.join(
             Listeners.listen(
@@ -136,6 +140,8 @@ public final class Sidecar implements AutoCloseable {
       warming = new Thread(() -> warmUp(vertx, config), "levee-warm-up");
       warming.start();
       parts.onClose(this::awaitWarmUp);
+      vertx.setTimer(
+          config.proxy().warmUpMillis() + WARM_UP_GRACE_MILLIS, late -> becomeReady(config));
     } else {
       warming = null;
       becomeReady(config);
@@ -153,9 +159,7 @@ public final class Sidecar implements AutoCloseable {
           tokens.algorithm(),
           () -> closing || requests.get() >= REQUESTS_THAT_END_WARM_UP);
     } finally {
-      if (!closing) {
-        becomeReady(config);
-      }
+      becomeReady(config);
     }
   }
 
@@ -166,7 +170,9 @@ public final class Sidecar implements AutoCloseable {
   }
 
   private void becomeReady(Config config) {
-    ready = true;
+    if (closing || ready.getAndSet(true)) {
+      return;
+    }
     LOG.atInfo()
         .addKeyValue("service", config.service())
         .addKeyValue("listen", traffic.address())
