@@ -75,9 +75,13 @@ final class Container implements AutoCloseable {
     return Tools.run(command(command));
   }
 
-  /** Waits for a condition, and fails with the log if the process ends first. */
+  /** Waits for a condition, and fails with the log if time runs out or the process ends first. */
   void await(String what, Callable<Boolean> condition) {
-    Wait.until(spec.name() + ": " + what, () -> !process.isAlive() || condition.call());
+    try {
+      Wait.until(spec.name() + ": " + what, () -> !process.isAlive() || condition.call());
+    } catch (AssertionError late) {
+      throw new AssertionError(late.getMessage() + "\n" + log(), late);
+    }
     assertThat(process.isAlive()).as(this::log).isTrue();
   }
 
