@@ -38,7 +38,7 @@ class SchemaTest {
   private static final Pattern BLOCK = Pattern.compile("(?ms)^```ya?ml\\n(.*?)^```");
   private static final Pattern FOREIGN =
       Pattern.compile(
-          "(?m)\\A# not a Levee config|^(apiVersion|services|spec|scrape_configs|resources|components):");
+          "(?m)\\A# not a Levee config|^(apiVersion|services|spec|scrape_configs|resources|components|levee):");
 
   @Test
   void theSchemaHasExactlyTheKeysOfTheReaders() {
