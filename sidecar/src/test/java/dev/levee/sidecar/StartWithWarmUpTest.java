@@ -47,7 +47,8 @@ class StartWithWarmUpTest {
       assertThat(log.text()).contains("warmed up").doesNotContain("198.1", "refused");
       assertThat(app.requests("/items/0")).isZero();
     }
-    assertThat(redis.call("KEYS", "*198.1[89].*")).isEqualTo(List.of());
+    // Other tests share this Redis. The warm-up judges as the services "warmed" and "warm-up".
+    assertThat(redis.call("KEYS", "levee:v1:warm*198.1[89].*")).isEqualTo(List.of());
     assertThat(redis.call("KEYS", "*{warmed}:decisions")).isEqualTo(List.of());
     assertThat(kafka.values("warmed.events")).noneMatch(event -> event.contains("198.1"));
   }
