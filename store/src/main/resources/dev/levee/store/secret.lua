@@ -8,11 +8,13 @@ local channel, offered, offered_since = ARGV[1], ARGV[2], tonumber(ARGV[3])
 local secret = redis.call('GET', KEYS[1])
 local noted = redis.call('GET', KEYS[2]) or ''
 
--- The note names its secret, since earlier releases write a secret without one.
+-- The note names its secret, since earlier releases write a secret without one. Such a secret is
+-- newer than any that has a date, whatever the clock says.
 local digest, since = string.match(noted, '^(%x+) (%d+)$')
-since = secret and digest == redis.sha1hex(secret) and tonumber(since) or now
+since = secret and digest == redis.sha1hex(secret) and tonumber(since)
 
-local older = offered_since and offered_since < since
+local older = offered_since and (not since or offered_since < since)
+since = since or now
 local put_back = offered_since and secret ~= offered and (older or not secret)
 if put_back or not secret then
   secret, since = offered, offered_since or now

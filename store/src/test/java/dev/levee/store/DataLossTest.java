@@ -245,6 +245,25 @@ class DataLossTest {
     assertThat(pod.losses).containsExactly(Loss.SECRET);
   }
 
+  /** The two secrets are of one millisecond, or the clock has stepped back between them. */
+  @ParameterizedTest
+  @ValueSource(longs = {0, -HOUR})
+  void aSecretWithNoDateIsTheNewerWhateverTheClockSays(long stepMillis) {
+    FakeTime time = new FakeTime();
+    TestRedis shared = TestRedis.shared();
+    Pods.Pod timed = pods.open(Pods.config(shared), MemoryConfig.DEFAULT, time.timing(0));
+    KeyedHash running = new KeyedHash("in use");
+    timed.store.shareSecret(running);
+    await(timed.store.settled());
+
+    time.advance(stepMillis);
+    shared.call("SET", earlier.key("secret"), "new");
+    await(timed.store.settled());
+
+    assertThat(running.secret()).isEqualTo("in use");
+    assertThat(shared.call("GET", earlier.key("secret"))).isEqualTo("in use");
+  }
+
   /** Adds keys and blocks, and changes some of them after a moment that Redis may return to. */
   private void writeHistory(Runnable atThatMoment) {
     SharedStore store = pod.store;
