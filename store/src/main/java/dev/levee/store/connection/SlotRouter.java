@@ -9,6 +9,7 @@ import io.vertx.redis.client.Response;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One loop's links to the masters. Sends a script to the owner of its slot, and sends it again only
@@ -62,9 +63,14 @@ public final class SlotRouter {
     return route(new Call(slot, script, keys, arguments, true), timeoutMillis);
   }
 
+  /** Where a call to this slot goes first; null while no master is known. */
+  public @Nullable Endpoint master(int slot) {
+    return context.topology().map().master(slot);
+  }
+
   /** Whether a call would fail at once. */
   public boolean isDown(int slot) {
-    Endpoint master = context.topology().map().master(slot);
+    Endpoint master = master(slot);
     return closed || master == null || link(master).isDown();
   }
 
@@ -91,7 +97,7 @@ public final class SlotRouter {
   }
 
   private Future<Response> route(Call call, long patienceMillis) {
-    Endpoint master = context.topology().map().master(call.slot());
+    Endpoint master = master(call.slot());
     if (master == null) {
       return refused("no master is known");
     }

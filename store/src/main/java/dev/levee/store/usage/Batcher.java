@@ -14,6 +14,7 @@ import dev.levee.store.connection.SlotRouter;
 import dev.levee.store.connection.StoreContext;
 import dev.levee.store.connection.StoreEventLoop;
 import dev.levee.store.connection.StoreUnavailable;
+import io.vertx.core.Completable;
 import io.vertx.core.Future;
 import io.vertx.redis.client.RedisConnection;
 import io.vertx.redis.client.Response;
@@ -29,7 +30,8 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Gathers one loop's operations while a call is in flight, and sends them as the next call. A
- * cluster takes one slot in a call, so there each slot has a queue of its own, and calls overlap.
+ * cluster takes one slot in a call, so there each slot has a queue of its own, and the calls for
+ * one master go together as a {@linkplain Rounds round}.
  */
 final class Batcher {
   private static final Logger LOG = LoggerFactory.getLogger(Batcher.class);
@@ -42,10 +44,10 @@ final class Batcher {
 
   private final StoreEventLoop loop;
   private final StoreContext context;
-  private final LuaScript script;
-  private final LuaScript loneSliding;
+  private final UsageScripts scripts;
   private final SlotRouter links;
   private final KeyByKey keyByKey;
+  private final Rounds rounds;
 
   /** A slot is here from its first operation until a call ends with none waiting. */
   private final Map<Integer, Deque<Operation>> queues = new HashMap<>();
@@ -59,8 +61,7 @@ final class Batcher {
   Batcher(StoreEventLoop loop, StoreContext context) {
     this.loop = loop;
     this.context = context;
-    script = context.script(UsageCall.FILES);
-    loneSliding = context.script("usage/lone-sliding");
+    scripts = new UsageScripts(context);
     LuaScript probe = context.script("usage/probe");
     PipelinedConnection.Purpose purpose =
         new OutageListener(context.health()) {
@@ -72,7 +73,8 @@ final class Batcher {
           }
         };
     links = new SlotRouter(loop, context, context.config().timeoutMillis(), true, purpose);
-    keyByKey = new KeyByKey(links, context, script, this::redisMillis);
+    keyByKey = new KeyByKey(links, context, scripts, this::redisMillis);
+    rounds = new Rounds(loop, links, this::flush);
   }
 
   int slot(Charge charge) {
@@ -90,7 +92,7 @@ final class Batcher {
     if (queue == null) {
       queue = new ArrayDeque<>();
       queues.put(slot, queue);
-      loop.later(() -> flush(slot));
+      rounds.add(slot);
     }
     queue.add(operation);
     waiting++;
@@ -118,38 +120,40 @@ final class Batcher {
     links.close();
   }
 
-  private void flush(int slot) {
+  /** Completes when the master has answered, even if the batch must then go key by key. */
+  private Future<?> flush(int slot) {
     Deque<Operation> queue = requireNonNull(queues.get(slot));
-    if (queue.isEmpty()) {
-      queues.remove(slot);
-      return;
-    }
     List<Operation> batch = new ArrayList<>();
     for (int charges = 0; charges < MAX_CHARGES_PER_CALL && !queue.isEmpty(); waiting--) {
       charges += queue.getFirst().charges().size();
       batch.add(queue.removeFirst());
     }
     UsageCall call = new UsageCall(batch, context.layout(), redisMillis());
-    LuaScript cheapest = call.isLoneSliding() ? loneSliding : script;
     long startNanos = System.nanoTime();
-    links
-        .callUnlessMigrating(slot, cheapest, call.keys(), call.arguments())
-        .compose(
-            reply -> Future.succeededFuture(call.receipts(reply)),
-            failure ->
-                failure instanceof SlotMigrating
-                    ? keyByKey.run(slot, batch)
-                    : Future.failedFuture(failure))
-        .onComplete(
+    Completable<List<ChargeResult>> done =
+        (receipts, failure) -> {
+          if (failure == null) {
+            context.observer().called(System.nanoTime() - startNanos, batch.size());
+            skewMillis = receipts.get(0).nowMillis() - context.time().clock().millis();
+          }
+          for (int i = 0; i < batch.size(); i++) {
+            finish(batch.get(i), failure == null ? receipts.get(i) : null, failure);
+          }
+          if (queue.isEmpty()) {
+            queues.remove(slot);
+          } else {
+            rounds.add(slot);
+          }
+        };
+    return links
+        .callUnlessMigrating(slot, call.script(scripts), call.keys(), call.arguments())
+        .map(call::receipts)
+        .andThen(
             (receipts, failure) -> {
-              if (failure == null) {
-                context.observer().called(System.nanoTime() - startNanos, batch.size());
-                skewMillis = receipts.get(0).nowMillis() - context.time().clock().millis();
-              }
-              // Queued first, it runs after the callbacks, and takes along what they submit.
-              loop.later(() -> flush(slot));
-              for (int i = 0; i < batch.size(); i++) {
-                finish(batch.get(i), failure == null ? receipts.get(i) : null, failure);
+              if (failure instanceof SlotMigrating) {
+                keyByKey.run(slot, batch).onComplete(done);
+              } else {
+                done.complete(receipts, failure);
               }
             });
   }

@@ -36,14 +36,14 @@ final class KeyByKey {
 
   private final SlotRouter links;
   private final KeyLayout layout;
-  private final LuaScript usageScript;
+  private final UsageScripts usageScripts;
   private final LuaScript penaltyScript;
   private final LongSupplier redisMillis;
 
   KeyByKey(
-      SlotRouter links, StoreContext context, LuaScript usageScript, LongSupplier redisMillis) {
+      SlotRouter links, StoreContext context, UsageScripts usageScripts, LongSupplier redisMillis) {
     this.links = links;
-    this.usageScript = usageScript;
+    this.usageScripts = usageScripts;
     this.redisMillis = redisMillis;
     layout = context.layout();
     penaltyScript = context.script("usage/penalty");
@@ -104,7 +104,7 @@ final class KeyByKey {
       UsageCall call = UsageCall.withoutPenalties(operations, layout, redisMillis.getAsLong());
       calls.add(
           links
-              .call(slot, usageScript, call.keys(), call.arguments())
+              .call(slot, call.script(usageScripts), call.keys(), call.arguments())
               .map(call::receipts)
               .andThen(
                   results -> {

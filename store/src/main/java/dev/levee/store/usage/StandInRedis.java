@@ -96,13 +96,17 @@ public final class StandInRedis {
       out.write("*2\r\n:1\r\n:0\r\n".getBytes(ISO_8859_1));
       return;
     }
-    byte[] readings = readings(words.subList(3, keysEnd));
+    byte[] readings =
+        readings(
+            UsageCall.counterIndexes(words.get(keysEnd).getBytes(ISO_8859_1)).stream()
+                .map(index -> words.get(3 + index))
+                .toList());
     out.write(("$" + readings.length + "\r\n").getBytes(ISO_8859_1));
     out.write(readings);
     out.write("\r\n".getBytes(ISO_8859_1));
   }
 
-  /** One for each key. Where a call has fewer charges than keys, the rest goes unread. */
+  /** Takes the key of each charge. */
   private byte[] readings(List<String> keys) {
     long nowMillis = System.currentTimeMillis();
     ByteBuffer reply =

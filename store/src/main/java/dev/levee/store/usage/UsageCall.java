@@ -1,29 +1,31 @@
 package dev.levee.store.usage;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.levee.core.limit.Algorithm;
 import dev.levee.core.limit.CalendarWindow;
 import dev.levee.core.limit.Charge;
 import dev.levee.core.limit.ChargeResult;
 import dev.levee.core.limit.CounterState;
 import dev.levee.store.connection.KeyLayout;
+import dev.levee.store.connection.LuaScript;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.redis.client.Response;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.EnumSet;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 
 /**
  * A batch of operations as the usage script takes it, and its answer. Both are packed into one
  * string, because Redis spends more on each argument and array item than on the arithmetic.
  */
 final class UsageCall {
-  static final String[] FILES = {
-    "usage/prelude", "usage/sliding", "usage/fixed", "usage/bucket", "usage/sets", "usage/batch"
-  };
-
-  /** How a window is placed in time, with the codes of {@code prelude.lua}. */
+  /** How a window is placed in time, with the codes of {@code window.lua}. */
   private enum Shape {
     SLIDING(0),
     FIXED(1),
@@ -37,10 +39,16 @@ final class UsageCall {
     }
   }
 
-  private static final int USUAL_BYTES = 56;
+  /** The fields that every charge has. The last is the length of what only some have. */
+  private static final int CHARGE_BYTES = 54;
+
+  private static final int COUNTER_PLACE_OFFSET = 6;
 
   private final List<Operation> operations;
-  private final List<String> keys;
+  private final List<String> keys = new ArrayList<>();
+  private final Map<String, Integer> places = new HashMap<>();
+  private final EnumSet<UsageScripts.Function> functions =
+      EnumSet.noneOf(UsageScripts.Function.class);
   private final Buffer input;
 
   /**
@@ -58,20 +66,48 @@ final class UsageCall {
   private UsageCall(
       List<Operation> operations, KeyLayout layout, long nowMillis, boolean penalties) {
     this.operations = operations;
-    keys = new ArrayList<>(operations.size());
-    input = Buffer.buffer(operations.size() * USUAL_BYTES);
+    input = Buffer.buffer(operations.size() * CHARGE_BYTES);
     for (Operation operation : operations) {
-      input.appendByte(operation.kind().code).appendUnsignedShortLE(operation.charges().size());
-      for (int i = 0; i < operation.charges().size(); i++) {
+      int size = operation.charges().size();
+      for (int i = 0; i < size; i++) {
         Charge charge = operation.charges().get(i);
-        keys.add(layout.counter(charge));
+        UsageScripts.Function function = UsageScripts.Function.of(charge.counter().algorithm());
+        functions.add(function);
         long penaltyMillis = penalties ? charge.counter().penaltyMillis() : 0;
-        if (penaltyMillis > 0) {
-          keys.add(layout.penalty(charge));
-        }
-        append(charge, operation.tickets()[i], penaltyMillis, nowMillis);
+        input
+            .appendByte(operation.kind().code)
+            .appendUnsignedShortLE(size - 1 - i)
+            .appendByte(function.code)
+            .appendByte((byte) (charge.counter().shadow() ? 1 : 0))
+            .appendByte((byte) (charge.probe() ? 1 : 0))
+            .appendUnsignedShortLE(place(layout.counter(charge)))
+            .appendUnsignedShortLE(penaltyMillis > 0 ? place(layout.penalty(charge)) : 0);
+        number(penaltyMillis);
+        number(charge.amount());
+        number(charge.cost());
+        number(lengthMillis(windowOf(charge)));
+        number(operation.tickets()[i]);
+        int extraStart = input.appendIntLE(0).length();
+        appendExtra(function, charge, nowMillis);
+        input.setIntLE(extraStart - Integer.BYTES, input.length() - extraStart);
       }
     }
+  }
+
+  /** For each charge of a packed call, the index of its counter among the call's keys. */
+  static List<Integer> counterIndexes(byte[] packed) {
+    ByteBuffer in = ByteBuffer.wrap(packed).order(ByteOrder.LITTLE_ENDIAN);
+    List<Integer> indexes = new ArrayList<>();
+    for (int at = 0;
+        at < packed.length;
+        at += CHARGE_BYTES + in.getInt(at + CHARGE_BYTES - Integer.BYTES)) {
+      indexes.add(Short.toUnsignedInt(in.getShort(at + COUNTER_PLACE_OFFSET)) - 1);
+    }
+    return indexes;
+  }
+
+  LuaScript script(UsageScripts scripts) {
+    return scripts.with(functions);
   }
 
   List<String> keys() {
@@ -80,16 +116,6 @@ final class UsageCall {
 
   List<Buffer> arguments() {
     return List.of(input);
-  }
-
-  /** Whether {@code lone-sliding.lua} can run this call. A penalty would be a second key. */
-  boolean isLoneSliding() {
-    Operation first = operations.get(0);
-    Charge charge = first.charges().get(0);
-    return keys.size() == 1
-        && first.kind() == Operation.Kind.CHARGE
-        && charge.counter().algorithm() instanceof Algorithm.Sliding
-        && !charge.probe();
   }
 
   /** One for each operation. */
@@ -118,25 +144,30 @@ final class UsageCall {
     return receipts;
   }
 
-  private void append(Charge charge, long ticket, long penaltyMillis, long nowMillis) {
-    Algorithm algorithm = charge.counter().algorithm();
-    Algorithm window =
-        algorithm instanceof Algorithm.Distinct distinct ? distinct.window() : algorithm;
-    input
-        .appendByte(kind(algorithm))
-        .appendByte(shape(window).code)
-        .appendByte((byte) (charge.counter().shadow() ? 1 : 0))
-        .appendByte((byte) (charge.probe() ? 1 : 0));
-    number(charge.amount());
-    number(charge.capacity());
-    number(charge.cost());
-    number(lengthMillis(window));
-    number(penaltyMillis);
-    number(ticket);
-    if (charge.member() != null) {
-      input.appendString(charge.member().replace("\0", "%00"));
+  /** Where a key stands in KEYS, counted from 1 as Lua does. */
+  private int place(String key) {
+    Integer known = places.putIfAbsent(key, keys.size() + 1);
+    if (known != null) {
+      return known;
     }
-    input.appendByte((byte) 0);
+    keys.add(key);
+    return keys.size();
+  }
+
+  private void appendExtra(UsageScripts.Function function, Charge charge, long nowMillis) {
+    switch (function) {
+      case SLIDING, SLOTS -> {}
+      case BUCKET -> number(charge.capacity());
+      case FIXED -> appendShape(windowOf(charge), nowMillis);
+      case DISTINCT -> {
+        appendShape(windowOf(charge), nowMillis);
+        input.appendString(requireNonNullElse(charge.member(), "").replace("\0", "%00"));
+      }
+    }
+  }
+
+  private void appendShape(Algorithm window, long nowMillis) {
+    input.appendByte(shape(window).code);
     if (window instanceof Algorithm.Calendar calendar) {
       CalendarWindow current = CalendarWindow.at(calendar, nowMillis);
       number(CalendarWindow.at(calendar, current.startMillis() - 1).startMillis());
@@ -150,18 +181,9 @@ final class UsageCall {
     input.appendLongLE(Double.doubleToRawLongBits((double) value));
   }
 
-  /** The place in the list of algorithms in {@code batch.lua}. */
-  private static byte kind(Algorithm algorithm) {
-    if (algorithm instanceof Algorithm.Sliding) {
-      return 1;
-    }
-    if (algorithm instanceof Algorithm.TokenBucket) {
-      return 3;
-    }
-    if (algorithm instanceof Algorithm.Concurrent) {
-      return 4;
-    }
-    return (byte) (algorithm instanceof Algorithm.Distinct ? 5 : 2);
+  private static Algorithm windowOf(Charge charge) {
+    Algorithm algorithm = charge.counter().algorithm();
+    return algorithm instanceof Algorithm.Distinct distinct ? distinct.window() : algorithm;
   }
 
   private static Shape shape(Algorithm window) {

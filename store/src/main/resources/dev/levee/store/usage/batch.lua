@@ -1,144 +1,93 @@
 -- Runs a batch of operations, each on one or more charges. Strings are read with one MGET and
 -- written once at the end, however many operations meet them.
 --
--- KEYS     for each charge its counter, then its penalty if it has one
--- ARGV[1]  the operations, as UsageCall packs them
+-- KEYS     each counter and penalty, once
+-- ARGV[1]  the charges of one operation after another, as UsageCall packs them
 -- Returns  the time, then a reading for each charge of a CHARGE or READ
-local CHARGE, READ, REFUND, RESET, FORCE = 0, 1, 2, 3, 4
-local makers, algorithms = { sliding, fixed, bucket, slots, distinct }, {}
+local CHARGE, READ, REFUND, RESET = 0, 1, 2, 3
+local PACKED_CHARGE = '<BI2BBBI2I2dddddI4c0'
+local algorithms = { sliding, fixed, bucket, slots, distinct }
 
-local penalty = {}
+-- By the place of a key: its string, a new start for that, and when a new string is empty.
+local keys, input = KEYS, ARGV[1]
+local values, starts, empty_at = call('MGET', unpack(keys)), {}, {}
+local reply, replies = { pack('<d', now), '' }, 1
 
-function penalty.load(value)
-  return { ends = value and unpack_at('<I6', value) or 0, changed = false }
-end
-
-function penalty.dump(cell)
-  return pack('<I6', cell.ends), cell.ends
-end
-
-local values = call('MGET', unpack(KEYS))
-local cells, changed_keys, changed_by, changes = {}, {}, {}, 0
-local reply, replies = { pack('<d', now) }, 1
-
-local function cell_at(index, algorithm)
-  local key = KEYS[index]
-  local cell = cells[key]
-  if not cell then
-    cell = algorithm.load(values[index], key)
-    cells[key] = cell
-  end
-  return cell
-end
-
-local function change(cell, index, algorithm)
-  if not cell.changed and algorithm.dump then
-    cell.changed, changes = true, changes + 1
-    changed_keys[changes], changed_by[changes] = KEYS[index], algorithm
-  end
-end
-
-local function forget(index, algorithm)
-  call('DEL', KEYS[index])
-  cells[KEYS[index]] = algorithm.load(false, KEYS[index])
-end
-
-local function settle(charges, size, taking)
-  local admitted = true
-  for i = 1, size do
-    local q = charges[i]
-    local wait = q.algorithm.room(q.cell, q)
-    if q.penalty > 0 then
-      local cell = cell_at(q.index + 1, penalty)
-      if taking and wait > 0 and cell.ends <= now then
-        cell.ends = now + q.penalty
-        change(cell, q.index + 1, penalty)
-      end
-      q.penalty = max(0, cell.ends - now)
-      wait = max(wait, q.penalty)
-    end
-    q.wait = wait
-    admitted = admitted and (wait == 0 or q.shadow == 1)
-  end
-  for i = 1, size do
-    local q, ticket = charges[i], 0
-    if taking and admitted and q.wait == 0 and q.probe == 0 then
-      ticket = q.algorithm.take(q.cell, q)
-      change(q.cell, q.index, q.algorithm)
-    end
-    local used, reset = q.algorithm.state(q.cell, q)
-    replies = replies + 1
-    reply[replies] = pack('<ddddd', used, reset, q.wait, q.penalty, ticket)
-  end
-end
-
-local function amend(operation, q)
-  if operation == RESET then
-    forget(q.index, q.algorithm)
-    if q.penalty > 0 then
-      forget(q.index + 1, penalty)
-    end
-    return
-  end
-  if operation == REFUND then
-    q.algorithm.refund(q.cell, q)
-  elseif operation == FORCE then
-    q.algorithm.room(q.cell, q)
-    if q.algorithm.dump then
-      -- Usage is stored in 48 bits, and a sum that wrapped round would be small again.
-      q.cost = min(q.cost, max(1, 2 ^ 47 - q.algorithm.state(q.cell, q)))
-    end
-    q.algorithm.take(q.cell, q)
-  end
-  change(q.cell, q.index, q.algorithm)
-end
-
--- Made at its full size and used again, since growing a table is what Lua does slowest.
-local function blank_charge()
-  return {
-    shape = 0, shadow = 0, probe = 0, amount = 0, capacity = 0, cost = 0, window = 0, penalty = 0,
-    ticket = 0, member = '', bounds = false, algorithm = false, index = 0, cell = false, wait = 0,
-  }
-end
-
-local input, position, index, charges = ARGV[1], 1, 1, {}
+local position, begins, admitted = 1, true, false
 while position <= #input do
-  local operation, size
-  operation, size, position = unpack_at('<BI2', input, position)
-  for i = 1, size do
-    local q, kind = charges[i] or blank_charge(), nil
-    charges[i] = q
-    kind, q.shape, q.shadow, q.probe, q.amount, q.capacity, q.cost, q.window, q.penalty, q.ticket,
-      q.member, position = unpack_at('<BBBBdddddds', input, position)
-    if q.shape == CALENDAR then
-      q.bounds = { unpack_at('<dddd', input, position) }
-      position = q.bounds[5]
-    end
-    algorithms[kind] = algorithms[kind] or makers[kind]()
-    q.algorithm, q.index = algorithms[kind], index
-    q.cell = cell_at(index, q.algorithm)
-    index = index + (q.penalty > 0 and 2 or 1)
-    if operation > READ then
-      amend(operation, q)
+  -- `rest` counts the later charges of this operation. `penalty_at` is 0 if there is no penalty.
+  local operation, rest, kind, shadow, probe, at, penalty_at, penalty, amount, cost, window, ticket,
+    extra, following = unpack_at(PACKED_CHARGE, input, position)
+  position = following
+
+  -- All or nothing: the first charge is taken only if the rest have room, and they only if it has.
+  if begins then
+    admitted = operation == CHARGE
+    for _ = 1, admitted and rest or 0 do
+      local _, _, kind, shadow, _, at, penalty_at, _, amount, cost, window, ticket, extra, after =
+        unpack_at(PACKED_CHARGE, input, following)
+      local _, _, wait =
+        algorithms[kind]('read', keys[at], values[at], starts[at], amount, cost, window, ticket, extra)
+      local punished = values[penalty_at] and unpack_at('<I6', values[penalty_at]) > now
+      admitted, following = admitted and (shadow == 1 or (wait == 0 and not punished)), after
     end
   end
-  if operation <= READ then
-    settle(charges, size, operation == CHARGE)
+  begins = rest == 0
+
+  if operation == RESET then
+    call('DEL', keys[at], keys[penalty_at] or keys[at])
+    values[at], starts[at], empty_at[at] = false, nil, nil
+    values[penalty_at], empty_at[penalty_at] = false, nil
+  else
+    local algorithm, key, value, start = algorithms[kind], keys[at], values[at], starts[at]
+    local punished = values[penalty_at] and math.max(0, unpack_at('<I6', values[penalty_at]) - now) or 0
+    local action = 'force'
+    if operation <= READ then
+      action = admitted and probe == 0 and punished == 0 and 'take' or 'read'
+    elseif operation == REFUND then
+      action = 'refund'
+    elseif value then
+      -- Usage is stored in 48 bits, and a sum that wrapped round would be small again.
+      local used = algorithm('read', key, value, start, amount, cost, window, ticket, extra)
+      cost = math.min(cost, math.max(1, 2 ^ 47 - used))
+    else
+      cost = math.min(cost, 2 ^ 47)
+    end
+
+    local used, reset, wait, taken, written, empty =
+      algorithm(action, key, value, start, amount, cost, window, ticket, extra)
+    if empty then
+      values[at], starts[at], empty_at[at] = empty > now and written, nil, empty
+    elseif written then
+      starts[at] = written
+    end
+
+    if operation <= READ then
+      if operation == CHARGE and wait > 0 and penalty > 0 and punished == 0 then
+        values[penalty_at], empty_at[penalty_at], punished = pack('<I6', now + penalty), now + penalty, penalty
+      end
+      wait = punished > wait and punished or wait
+      admitted = admitted and (wait == 0 or shadow == 1)
+      replies = replies + 1
+      reply[replies] = pack('<ddddd', used, reset, wait, punished, taken)
+    end
   end
 end
 
 -- Redis prints a Lua number slowly, and most expiries of a batch are the same.
-local expiries = {}
-for i = 1, changes do
-  local key = changed_keys[i]
-  local value, empty_at = changed_by[i].dump(cells[key])
-  if not empty_at then
-    call('SETRANGE', key, '0', value)
-  elseif empty_at > now then
-    expiries[empty_at] = expiries[empty_at] or format('%d', empty_at - now + grace)
-    call('SET', key, value, 'PX', expiries[empty_at])
-  else
-    call('DEL', key)
+local printed, expiry
+for at = 1, #keys do
+  local empty = empty_at[at]
+  if empty and empty <= now then
+    call('DEL', keys[at])
+  elseif empty then
+    if empty ~= printed then
+      printed, expiry = empty, string.format('%d', empty - now + grace)
+    end
+    call('SET', keys[at], values[at], 'PX', expiry)
+  end
+  if starts[at] then
+    call('SETRANGE', keys[at], '0', starts[at])
   end
 end
 return table.concat(reply)

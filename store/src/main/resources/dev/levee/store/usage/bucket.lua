@@ -1,53 +1,37 @@
 -- Token buckets. Stored: the debt at the last charge, that moment, and when the bucket is full.
-local function bucket()
-  local function debt_now(cell, q)
-    return now >= cell.full and 0 or max(0, cell.debt - max(0, now - cell.last) * q.amount)
+-- `extra` is the capacity.
+bucket = function(action, _, value, _, amount, cost, window, ticket, extra)
+  local min, max = math.min, math.max
+  local debt, last, full = 0, 0, 0
+  if value then
+    debt, last, full = unpack_at('<dI6I6', value)
   end
-
-  local function falls_to(cell, q, level)
-    return min(cell.full, cell.last + ceil((cell.debt - level) / q.amount))
-  end
-
-  local function load(value)
-    local debt, last, full = 0, 0, 0
-    if value then
-      debt, last, full = unpack_at('<dI6I6', value)
-    end
-    return { debt = debt, last = last, full = full, changed = false }
-  end
-
-  local function room(cell, q)
-    if q.amount == 0 or q.cost > q.capacity then
-      return q.window
-    end
-    local most = (q.capacity - q.cost) * q.window
-    return debt_now(cell, q) <= most and 0 or falls_to(cell, q, most) - now
-  end
-
-  local function take(cell, q)
-    cell.debt = debt_now(cell, q) + q.cost * q.window
-    cell.last = max(cell.last, now)
-    cell.full = min(cell.last + ceil(cell.debt / q.amount), 2 ^ 48 - 1)
-    return cell.last
-  end
-
-  local function refund(cell, q)
-    local refilled = (cell.last - q.ticket) * q.amount
-    local owed = q.cost * q.window - refilled
+  if action == 'refund' then
+    local refilled = (last - ticket) * amount
+    local owed = cost * window - refilled
     if refilled >= 0 and owed > 0 then
-      cell.debt = max(0, cell.debt - owed)
-      cell.full = falls_to(cell, q, 0)
+      debt = max(0, debt - owed)
+      full = min(full, last + ceil(debt / amount))
     end
+    return 0, 0, 0, 0, pack('<dI6I6', debt, last, full), full
   end
 
-  local function state(cell, q)
-    local debt = debt_now(cell, q)
-    return ceil(debt / q.window), debt == 0 and 0 or falls_to(cell, q, 0) - now
+  local debt_now = now >= full and 0 or max(0, debt - max(0, now - last) * amount)
+  local most = (unpack_at('<d', extra) - cost) * window
+  local wait = 0
+  if amount == 0 or most < 0 then
+    wait = window
+  elseif debt_now > most then
+    wait = min(full, last + ceil((debt - most) / amount)) - now
+  end
+  if action == 'read' or (action == 'take' and wait > 0) then
+    local reset = debt_now == 0 and 0 or min(full, last + ceil(debt / amount)) - now
+    return ceil(debt_now / window), reset, wait, 0
   end
 
-  local function dump(cell)
-    return pack('<dI6I6', cell.debt, cell.last, cell.full), cell.full
-  end
-
-  return { load = load, room = room, take = take, refund = refund, state = state, dump = dump }
+  debt, last = debt_now + cost * window, max(last, now)
+  full = min(last + ceil(debt / amount), 2 ^ 48 - 1)
+  local reset = debt == 0 and 0 or full - now
+  return ceil(debt / window), reset, 0, last, pack('<dI6I6', debt, last, full), full
 end
+

@@ -1,42 +1,22 @@
 -- Fixed and calendar windows. Stored: the window's end, which is the ticket, and the units used.
-local function fixed()
-  local function load(value)
-    local ends, used = 0, 0
-    if value then
-      ends, used = unpack_at('<I6I6', value)
+fixed = function(action, _, value, _, amount, cost, window, ticket, extra)
+  local ends, used = 0, 0
+  if value then
+    ends, used = unpack_at('<I6I6', value)
+  end
+  if action == 'refund' then
+    used = ticket == ends and math.max(0, used - cost) or used
+  else
+    local next_end, length = place_window(window, extra)
+    if used == 0 or ends <= now then
+      ends, used = next_end, 0
     end
-    return { ends = ends, used = used, changed = false }
-  end
-
-  local function room(cell, q)
-    local ends, length = window(q)
-    if cell.used == 0 or cell.ends <= now then
-      cell.ends, cell.used = ends, 0
+    local wait = cost > amount and length or used + cost > amount and ends - now or 0
+    if action == 'read' or (action == 'take' and wait > 0) then
+      return used, ends - now, wait, 0
     end
-    if q.cost > q.amount then
-      return length
-    end
-    return cell.used + q.cost <= q.amount and 0 or cell.ends - now
+    used = used + cost
   end
-
-  local function take(cell, q)
-    cell.used = cell.used + q.cost
-    return cell.ends
-  end
-
-  local function refund(cell, q)
-    if q.ticket == cell.ends then
-      cell.used = max(0, cell.used - q.cost)
-    end
-  end
-
-  local function state(cell)
-    return cell.used, cell.ends - now
-  end
-
-  local function dump(cell)
-    return pack('<I6I6', cell.ends, cell.used), cell.used == 0 and 0 or cell.ends
-  end
-
-  return { load = load, room = room, take = take, refund = refund, state = state, dump = dump }
+  return used, ends - now, 0, ends, pack('<I6I6', ends, used), used == 0 and 0 or ends
 end
+
