@@ -216,6 +216,25 @@ class RedisLimitsTest {
     assertThat(flood(flooded.limits, 750, how.equals("raised limit") ? 2 : 1)).isOne();
   }
 
+  @Test
+  void aLimitThatHasRoomDoesNotCutTheMemoryOfARefusalShort() {
+    Pods.Pod flooded = onFakeTime();
+    Charge[] both = {
+      hourly("a", 1), Charge.of(counter("brief", new Algorithm.Fixed(1000, false)), "a", 100, 1)
+    };
+    flooded.limits.charge(both);
+    long checks = flooded.checks.get();
+
+    for (int step = 0; step < 20; step++) {
+      assertThat(flooded.limits.charge(both).status()).isEqualTo(ChargeResult.Status.REFUSED);
+      assertThat(flooded.limits.admits(hourly("b" + step, 1))).isTrue();
+      time.advance(250);
+    }
+
+    // The first refusal, and one more since a loop doubts all when it first hears of the others.
+    assertThat(flooded.checks.get() - checks - 20).isLessThanOrEqualTo(2);
+  }
+
   /** Sends a request each 250 ms, and counts those that were admitted. */
   private int flood(Limits limits, long millis, int amount) {
     int admitted = 0;

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class RefusalCache {
   private static final int PLACES = 1 << 15;
-  private static final int WAYS = 4;
+  private static final int WAYS = 8;
 
   /** Pods name counters to each other by group, so this and {@link #groupOf} must never change. */
   private static final int GROUPS = 1 << 10;
@@ -27,14 +27,62 @@ final class RefusalCache {
   /** Bounds the harm of a change that nobody announces: an older release's, or a deleted key. */
   private static final long MAX_KEEP_MILLIS = 10_000;
 
-  private record Known(
-      int hash,
-      List<Charge> charges,
-      ChargeResult receipt,
-      long stamp,
-      long heardMillis,
-      long sureUntilMillis,
-      long endMillis) {}
+  /** Renewed in place, so that a long flood leaves no garbage in the old generation. */
+  private static final class Known {
+    private static final int FIELDS = 4;
+
+    final int hash;
+    final List<Charge> charges;
+
+    /** For each charge: its usage, reset, wait and penalty. */
+    private final long[] states;
+
+    private long redisMillis;
+    long stamp;
+    long heardMillis;
+    long sureUntilMillis;
+    long endMillis;
+
+    Known(int hash, List<Charge> charges) {
+      this.hash = hash;
+      this.charges = List.copyOf(charges);
+      states = new long[charges.size() * FIELDS];
+    }
+
+    boolean isFor(int otherHash, List<Charge> others) {
+      return hash == otherHash && charges.equals(others);
+    }
+
+    void hear(ChargeResult refusal, long nowMillis) {
+      for (int i = 0; i < charges.size(); i++) {
+        CounterState state = refusal.states().get(i);
+        states[i * FIELDS] = state.used();
+        states[i * FIELDS + 1] = state.resetMillis();
+        states[i * FIELDS + 2] = state.waitMillis();
+        states[i * FIELDS + 3] = state.penaltyMillis();
+      }
+      redisMillis = refusal.nowMillis();
+      heardMillis = nowMillis;
+    }
+
+    /** The refusal, with its times counted down. */
+    ChargeResult repeat(long nowMillis) {
+      long age = nowMillis - heardMillis;
+      CounterState[] aged = new CounterState[charges.size()];
+      for (int i = 0; i < aged.length; i++) {
+        long wait = states[i * FIELDS + 2];
+        aged[i] =
+            new CounterState(
+                wait == 0,
+                states[i * FIELDS],
+                Math.max(0, states[i * FIELDS + 1] - age),
+                Math.max(0, wait - age),
+                Math.max(0, states[i * FIELDS + 3] - age),
+                0);
+      }
+      return new ChargeResult(ChargeResult.Status.REFUSED, Arrays.asList(aged), redisMillis + age);
+    }
+  }
 
   private final long keepMillis;
   private final @Nullable Known[] known = new Known[PLACES];
@@ -69,19 +117,13 @@ final class RefusalCache {
     if (empty) {
       return null;
     }
-    int hash = hash(charges);
-    for (int way = 0; way < WAYS; way++) {
-      Known entry = known[(hash + way) & (PLACES - 1)];
-      if (entry != null
-          && entry.hash() == hash
-          && isFresh(entry, nowMillis)
-          && entry.charges().equals(charges)) {
-        onRepeat.accept(nowMillis);
-        boolean holds = nowMillis < entry.sureUntilMillis() || isConfirmed(entry, nowMillis);
-        return holds ? aged(entry.receipt(), nowMillis - entry.heardMillis()) : null;
-      }
+    Known entry = find(hash(charges), charges);
+    if (entry == null || !isFresh(entry, nowMillis)) {
+      return null;
     }
-    return null;
+    onRepeat.accept(nowMillis);
+    boolean holds = nowMillis < entry.sureUntilMillis || isConfirmed(entry, nowMillis);
+    return holds ? entry.repeat(nowMillis) : null;
   }
 
   /** Where all places for it are taken, the refusal is not kept. */
@@ -90,33 +132,22 @@ final class RefusalCache {
     long keep = keepMillis == 0 ? 0 : MAX_KEEP_MILLIS;
     for (int i = 0; i < charges.size(); i++) {
       CounterState state = result.states().get(i);
-      if (state.resetMillis() > 0) {
-        // Usage falls then, and the headers would be wrong.
-        keep = Math.min(keep, Math.max(keepMillis, state.resetMillis()));
-      }
       if (!state.fits()) {
+        if (state.resetMillis() > 0) {
+          // Usage falls then, and the headers would understate what a cheaper request has left.
+          keep = Math.min(keep, Math.max(keepMillis, state.resetMillis()));
+        }
         // A slot can be freed at any moment, and the end of a penalty may start another.
         keep = Leases.isSlot(charges.get(i)) ? 0 : Math.min(keep, state.waitMillis());
         keep = state.penaltyMillis() > 0 ? Math.min(keep, state.penaltyMillis()) : keep;
       }
     }
-    int hash = hash(charges);
-    for (int way = 0; way < WAYS && keep > 0; way++) {
-      int place = (hash + way) & (PLACES - 1);
-      Known entry = known[place];
-      if (entry == null || entry.hash() == hash || !isFresh(entry, nowMillis)) {
-        known[place] =
-            new Known(
-                hash,
-                List.copyOf(charges),
-                result,
-                stamp,
-                nowMillis,
-                askedMillis + keepMillis,
-                askedMillis + keep);
-        empty = false;
-        return;
-      }
+    Known entry = keep > 0 ? findOrAdd(charges, nowMillis) : null;
+    if (entry != null) {
+      entry.hear(result, nowMillis);
+      entry.stamp = stamp;
+      entry.sureUntilMillis = askedMillis + keepMillis;
+      entry.endMillis = askedMillis + keep;
     }
   }
 
@@ -143,13 +174,13 @@ final class RefusalCache {
     confirmedUntilMillis = askedMillis + keepMillis - FreedCounters.INTERVAL_MILLIS;
   }
 
-  /** Lets go of those that are over. */
+  /** Lets go of those that are over, and that no flood has renewed since. */
   void sweep(long nowMillis) {
     if (!empty) {
       empty = true;
       for (int place = 0; place < PLACES; place++) {
         Known entry = known[place];
-        if (entry != null && !isFresh(entry, nowMillis)) {
+        if (entry != null && Math.abs(nowMillis - entry.endMillis) > MAX_KEEP_MILLIS) {
           known[place] = null;
         }
         empty &= known[place] == null;
@@ -157,9 +188,34 @@ final class RefusalCache {
     }
   }
 
+  private @Nullable Known find(int hash, List<Charge> charges) {
+    for (int way = 0; way < WAYS; way++) {
+      Known entry = known[(hash + way) & (PLACES - 1)];
+      if (entry != null && entry.isFor(hash, charges)) {
+        return entry;
+      }
+    }
+    return null;
+  }
+
+  private @Nullable Known findOrAdd(List<Charge> charges, long nowMillis) {
+    int hash = hash(charges);
+    Known found = find(hash, charges);
+    for (int way = 0; way < WAYS && found == null; way++) {
+      int place = (hash + way) & (PLACES - 1);
+      Known other = known[place];
+      if (other == null || !isFresh(other, nowMillis)) {
+        found = new Known(hash, charges);
+        known[place] = found;
+        empty = false;
+      }
+    }
+    return found;
+  }
+
   private boolean isFresh(Known entry, long nowMillis) {
-    return nowMillis >= entry.heardMillis()
-        && nowMillis < entry.endMillis()
+    return nowMillis >= entry.heardMillis
+        && nowMillis < entry.endMillis
         && isNewerThan(freed, entry);
   }
 
@@ -168,28 +224,12 @@ final class RefusalCache {
   }
 
   private static boolean isNewerThan(long[] stamps, Known entry) {
-    for (int i = 0; i < entry.charges().size(); i++) {
-      if (stamps[groupOf(entry.charges().get(i))] > entry.stamp()) {
+    for (int i = 0; i < entry.charges.size(); i++) {
+      if (stamps[groupOf(entry.charges.get(i))] > entry.stamp) {
         return false;
       }
     }
     return true;
-  }
-
-  private static ChargeResult aged(ChargeResult result, long millis) {
-    CounterState[] readings = new CounterState[result.states().size()];
-    for (int i = 0; i < readings.length; i++) {
-      CounterState state = result.states().get(i);
-      readings[i] =
-          new CounterState(
-              state.fits(),
-              state.used(),
-              Math.max(0, state.resetMillis() - millis),
-              Math.max(0, state.waitMillis() - millis),
-              Math.max(0, state.penaltyMillis() - millis),
-              0);
-    }
-    return new ChargeResult(result.status(), Arrays.asList(readings), result.nowMillis() + millis);
   }
 
   private static int hash(List<Charge> charges) {
