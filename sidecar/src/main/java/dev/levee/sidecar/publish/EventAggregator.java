@@ -4,14 +4,13 @@ import dev.levee.core.classify.Trait;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.RequestSummary;
 import dev.levee.core.scenario.Scenario;
+import java.util.ArrayList;
 import java.util.EnumSet;
-import java.util.HashMap;
-import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -20,8 +19,8 @@ import org.jspecify.annotations.Nullable;
  * that was not repeated between two flushes is forgotten. Thread-safe.
  *
  * <p>A flood from many clients would still make an event for each client at each flush. So in a
- * flood, repeated refusals wait for several flushes, unless they bring their client a step nearer
- * to a scenario's {@linkplain Thresholds threshold}.
+ * flood, a client with only repeated refusals sits out several flushes, unless they bring it a step
+ * nearer to a scenario's {@linkplain Thresholds threshold}.
  */
 final class EventAggregator {
   /**
@@ -35,28 +34,43 @@ final class EventAggregator {
 
   static final int FLUSHES_HELD_IN_FLOOD = 16;
 
-  private record Kind(RequestSummary request, Event.Detail detail) {}
-
   private static final class Repeats {
-    final Kind kind;
+    final RequestSummary request;
+    final Event.Detail detail;
     long unsent;
-    long unscored;
     long lastMillis;
-    int flushesWaited;
 
-    Repeats(Kind kind, long firstCount) {
-      this.kind = kind;
-      this.unscored = firstCount;
+    Repeats(Event first) {
+      request = first.request();
+      detail = first.detail();
     }
   }
 
   private static final class ClientEvents {
-    final Map<Kind, Repeats> kinds = new HashMap<>(2);
+    final List<Repeats> kinds = new ArrayList<>(1);
     long[] scores = {};
+
+    /** The number of the first flush that takes this client's repeats even in a flood. */
+    volatile long dueFlush;
+
+    ClientEvents(long dueFlush) {
+      this.dueFlush = dueFlush;
+    }
+
+    @Nullable Repeats like(Event event) {
+      for (int i = 0; i < kinds.size(); i++) {
+        Repeats kind = kinds.get(i);
+        if (kind.request.equals(event.request()) && kind.detail.equals(event.detail())) {
+          return kind;
+        }
+      }
+      return null;
+    }
   }
 
   private final ConcurrentHashMap<String, ClientEvents> byClient = new ConcurrentHashMap<>();
   private final AtomicInteger kinds = new AtomicInteger();
+  private final AtomicLong flushes = new AtomicLong();
   private final int maxKinds;
   private final Consumer<Event> next;
   private volatile Thresholds thresholds = new Thresholds(List.of());
@@ -74,7 +88,7 @@ final class EventAggregator {
   void add(Event event) {
     byClient.compute(
         event.request().client(),
-        (client, known) -> add(event, known == null ? new ClientEvents() : known));
+        (client, known) -> add(event, known == null ? new ClientEvents(heldUntil()) : known));
   }
 
   /** Passes on the repeats that are due. */
@@ -88,81 +102,74 @@ final class EventAggregator {
   }
 
   private @Nullable ClientEvents add(Event event, ClientEvents known) {
-    Kind kind = new Kind(event.request(), event.detail());
-    Repeats repeats = known.kinds.get(kind);
+    if (passesStep(event, known) || !Thresholds.mayWait(event.detail())) {
+      known.dueFlush = 0;
+    }
+    Repeats repeats = known.like(event);
     if (repeats == null && known.kinds.size() >= KINDS_PER_CLIENT) {
-      kind = blurred(kind);
-      repeats = known.kinds.get(kind);
+      event = blurred(event);
+      repeats = known.like(event);
     }
     if (repeats != null) {
       repeats.unsent += event.count();
-      repeats.unscored += event.count();
       repeats.lastMillis = event.timeMillis();
       return known;
     }
-    next.accept(new Event(event.timeMillis(), kind.request(), kind.detail(), event.count()));
+    next.accept(event);
     if (kinds.get() < maxKinds) {
       kinds.incrementAndGet();
-      known.kinds.put(kind, new Repeats(kind, event.count()));
+      known.kinds.add(new Repeats(event));
     }
     return known.kinds.isEmpty() ? null : known;
   }
 
-  private void flush(boolean flood) {
-    for (String client : byClient.keySet()) {
-      byClient.computeIfPresent(client, (same, known) -> flush(known, flood));
-    }
-  }
-
-  private @Nullable ClientEvents flush(ClientEvents known, boolean flood) {
-    boolean passedStep = score(known);
-    for (Iterator<Repeats> each = known.kinds.values().iterator(); each.hasNext(); ) {
-      Repeats repeats = each.next();
-      Kind kind = repeats.kind;
-      boolean mayWait =
-          flood
-              && Thresholds.mayWait(kind.detail())
-              && ++repeats.flushesWaited < FLUSHES_HELD_IN_FLOOD;
-      if (repeats.unsent > 0 && (passedStep || !mayWait)) {
-        next.accept(new Event(repeats.lastMillis, kind.request(), kind.detail(), repeats.unsent));
-        repeats.unsent = 0;
-        repeats.flushesWaited = 0;
-      } else if (!mayWait) {
-        each.remove();
-        kinds.decrementAndGet();
-      }
-    }
-    return known.kinds.isEmpty() ? null : known;
-  }
-
-  /** Whether the client's events since the last flush took it past a step. */
-  private boolean score(ClientEvents known) {
+  private boolean passesStep(Event event, ClientEvents known) {
     Thresholds current = thresholds;
     if (known.scores.length != current.size()) {
       known.scores = new long[current.size()];
     }
-    boolean passed = false;
-    for (Repeats repeats : known.kinds.values()) {
-      if (repeats.unscored > 0) {
-        Kind kind = repeats.kind;
-        passed |= current.advance(known.scores, kind.request(), kind.detail(), repeats.unscored);
-        repeats.unscored = 0;
-      }
-    }
-    return passed;
+    return current.advance(known.scores, event);
   }
 
-  private static Kind blurred(Kind kind) {
-    RequestSummary request = kind.request();
+  private void flush(boolean flood) {
+    long number = flushes.incrementAndGet();
+    byClient.forEach(
+        (client, seen) -> {
+          if (!flood || seen.dueFlush <= number) {
+            byClient.computeIfPresent(client, (same, known) -> flush(known));
+          }
+        });
+  }
+
+  private @Nullable ClientEvents flush(ClientEvents known) {
+    int before = known.kinds.size();
+    known.kinds.removeIf(repeats -> repeats.unsent == 0);
+    kinds.addAndGet(known.kinds.size() - before);
+    for (Repeats repeats : known.kinds) {
+      next.accept(new Event(repeats.lastMillis, repeats.request, repeats.detail, repeats.unsent));
+      repeats.unsent = 0;
+    }
+    known.dueFlush = heldUntil();
+    return known.kinds.isEmpty() ? null : known;
+  }
+
+  private long heldUntil() {
+    return flushes.get() + FLUSHES_HELD_IN_FLOOD;
+  }
+
+  private static Event blurred(Event event) {
+    RequestSummary request = event.request();
     Set<Trait> traits = EnumSet.noneOf(Trait.class);
     traits.addAll(request.traits());
     // That trait belongs to one account, and the account is dropped here.
     traits.remove(Trait.FIRST_GUESS);
-    return new Kind(
+    return new Event(
+        event.timeMillis(),
         request.with(
             RequestSummary.VARIOUS, RequestSummary.VARIOUS, null, request.pathKind(), traits),
-        kind.detail() instanceof Event.LoginAttempted login
+        event.detail() instanceof Event.LoginAttempted login
             ? new Event.LoginAttempted(null, login.status(), login.outcome())
-            : kind.detail());
+            : event.detail(),
+        event.count());
   }
 }

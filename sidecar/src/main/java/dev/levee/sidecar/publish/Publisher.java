@@ -20,6 +20,7 @@ import org.slf4j.LoggerFactory;
 /** Takes events from the event loops, and sends them from a thread of its own. */
 public final class Publisher implements Consumer<Event>, AutoCloseable {
   private static final long MERGE_MILLIS = 250;
+  private static final int MAX_KINDS = 32_768;
   private static final long CHECK_NANOS = TimeUnit.SECONDS.toNanos(1);
   private static final long LAST_FLUSH_NANOS = TimeUnit.SECONDS.toNanos(3);
   private static final long POLL_MILLIS = 50;
@@ -51,7 +52,7 @@ public final class Publisher implements Consumer<Event>, AutoCloseable {
     this.config = config;
     this.counts = counts;
     this.queue = new ArrayBlockingQueue<>(config.queue());
-    this.aggregator = new EventAggregator(config.queue(), this::enqueue);
+    this.aggregator = new EventAggregator(MAX_KINDS, this::enqueue);
     this.outage =
         new Outage(
             log,

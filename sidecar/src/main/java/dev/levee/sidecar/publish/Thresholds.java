@@ -42,15 +42,16 @@ final class Thresholds {
     return counting.size();
   }
 
-  /** Adds events to a client's scores, and tells whether one has passed a step. */
-  boolean advance(long[] scores, RequestSummary request, Event.Detail detail, long count) {
+  /** Adds an event to its client's scores, and tells whether one has passed a step. */
+  boolean advance(long[] scores, Event event) {
+    RequestSummary request = event.request();
     boolean passed = false;
     for (int i = 0; i < counting.size(); i++) {
       Scenario scenario = counting.get(i);
-      String rule = ruleCountedAs(scenario.events(), detail);
+      String rule = ruleCountedAs(scenario.events(), event.detail());
       if (rule != null && selects(scenario, request, rule)) {
         long step = (long) scenario.threshold() * Scenario.FULL_WEIGHT / STEPS;
-        scores[i] += count * scenario.weightOf(request.traits());
+        scores[i] += event.count() * scenario.weightOf(request.traits());
         passed |= scores[i] >= step;
         scores[i] %= step;
       }
