@@ -1,11 +1,16 @@
 package dev.levee.core.verdict;
 
+import dev.levee.core.classify.InvalidRequest;
+import dev.levee.core.classify.PathKind;
 import dev.levee.core.classify.RequestTraits;
 import dev.levee.core.classify.Trait;
 import dev.levee.core.client.Client;
 import dev.levee.core.event.Event;
 import dev.levee.core.event.RequestSummary;
 import dev.levee.core.match.RequestAttributes;
+import dev.levee.core.net.Address;
+import dev.levee.core.net.AddressRange;
+import dev.levee.core.rule.Rules;
 import dev.levee.core.rule.Tier;
 import java.util.HashMap;
 import java.util.Map;
@@ -43,6 +48,30 @@ final class EventReporter {
             reader.pathOf(attributes).kind(),
             traits);
     context.dependencies().events().accept(new Event(context.nowMillis(), request, detail, count));
+  }
+
+  /** For a peer that sent something other than a request for the app. */
+  static void reportInvalid(
+      GateState state, Gate.Dependencies dependencies, Address peer, InvalidRequest what) {
+    Rules rules = state.rules();
+    if (!rules.enabled() || rules.neverBlocks(AddressRange.around(peer, 32, 128))) {
+      return;
+    }
+    String network = rules.clients().network(peer);
+    RequestSummary request =
+        new RequestSummary(
+            state.service(),
+            network,
+            network,
+            false,
+            null,
+            what.method(),
+            "/",
+            null,
+            PathKind.OTHER,
+            what.traits());
+    Event.Detail detail = new Event.ResponseSeen(what.status());
+    dependencies.events().accept(new Event(dependencies.clock().millis(), request, detail, 1));
   }
 
   private static Map<String, String> parameters(RequestContext context) {

@@ -1,7 +1,6 @@
 package dev.levee.core.verdict;
 
 import dev.levee.core.classify.InvalidRequest;
-import dev.levee.core.classify.PathKind;
 import dev.levee.core.classify.SetupWarning;
 import dev.levee.core.client.ApiKeyLookup;
 import dev.levee.core.client.ClientResolver;
@@ -12,7 +11,6 @@ import dev.levee.core.config.Config;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.decision.Decisions;
 import dev.levee.core.event.Event;
-import dev.levee.core.event.RequestSummary;
 import dev.levee.core.http.Body;
 import dev.levee.core.http.MethodOverrides;
 import dev.levee.core.http.RefusalCode;
@@ -21,7 +19,6 @@ import dev.levee.core.http.RequestTarget;
 import dev.levee.core.limit.LimitStore;
 import dev.levee.core.match.RequestAttributes;
 import dev.levee.core.net.Address;
-import dev.levee.core.net.AddressRange;
 import dev.levee.core.respond.Refusal;
 import dev.levee.core.rule.Filter;
 import dev.levee.core.rule.Limit;
@@ -111,30 +108,7 @@ public final class Gate {
 
   /** Tells the detector of a peer that sent something other than a request for the app. */
   public void reportInvalid(Address peer, InvalidRequest what) {
-    String network = rules.clients().network(peer);
-    boolean neverBlock = rules.neverBlocks(AddressRange.around(peer, 32, 128));
-    if (rules.enabled() && !neverBlock) {
-      RequestSummary request =
-          new RequestSummary(
-              state.service(),
-              network,
-              network,
-              false,
-              null,
-              what.method(),
-              "/",
-              null,
-              PathKind.OTHER,
-              what.traits());
-      dependencies
-          .events()
-          .accept(
-              new Event(
-                  dependencies.clock().millis(),
-                  request,
-                  new Event.ResponseSeen(what.status()),
-                  1));
-    }
+    EventReporter.reportInvalid(state, dependencies, peer, what);
   }
 
   public void judge(Exchange exchange) {
