@@ -23,6 +23,7 @@ final class ClientExchange implements Exchange {
   private final RequestBody body;
   private final ClientResponse response;
   private final @Nullable String upgrade;
+  private final HeaderNameFilter headerNames;
   private final long startNanos = System.nanoTime();
   private @Nullable Relay relay;
   private @Nullable Consumer<byte[]> bodyReader;
@@ -44,6 +45,7 @@ final class ClientExchange implements Exchange {
       // RFC 9112 lets the target win, so the rules and the app must not see another Host.
       head.headers().set("Host", authority);
     }
+    this.headerNames = HeaderNameFilter.of(head.headers());
   }
 
   @Override
@@ -63,12 +65,12 @@ final class ClientExchange implements Exchange {
 
   @Override
   public @Nullable String header(String name) {
-    return head.headers().get(name);
+    return headerNames.mayHave(name) ? head.headers().get(name) : null;
   }
 
   @Override
   public List<String> headers(String name) {
-    return head.headers().getAll(name);
+    return headerNames.mayHave(name) ? head.headers().getAll(name) : List.of();
   }
 
   @Override
