@@ -55,6 +55,10 @@ public final class RequestPathWarmUp {
     } catch (IOException | GeneralSecurityException | RuntimeException e) {
       LOG.warn("the warm-up failed, so the first requests will be slow: {}", e.toString());
     }
+    if (!stop.getAsBoolean()) {
+      // The start and the rehearsal fill the old generation. Emptying it now keeps nobody waiting.
+      System.gc();
+    }
   }
 
   /**

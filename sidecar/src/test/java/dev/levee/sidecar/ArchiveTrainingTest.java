@@ -7,7 +7,7 @@ import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
-class WarmUpTest {
+class ArchiveTrainingTest {
   @Test
   void loadsWhatAStartAndTheFirstRequestsNeed() {
     Tools.Result result =
@@ -17,7 +17,7 @@ class WarmUpTest {
             "-verbose:class",
             "-cp",
             System.getProperty("java.class.path"),
-            WarmUp.class.getName());
+            ArchiveTraining.class.getName());
     List<String> loaded =
         result
             .output()

@@ -21,8 +21,8 @@ import java.util.Locale;
  * Warms a sidecar up and serves a few requests, so that {@code levee sidecar --prepare} learns
  * which classes a start needs. It talks only to loopback sockets of its own.
  */
-final class WarmUp {
-  private WarmUp() {}
+final class ArchiveTraining {
+  private ArchiveTraining() {}
 
   public static void main(String[] arguments) throws IOException, InterruptedException {
     SidecarJsonFactory.usePlainCodec();
