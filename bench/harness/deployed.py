@@ -6,7 +6,7 @@ from statistics import median
 from . import load, proxies
 from .lab import BenchError, Kafka, get
 from .proxies import HAPROXY, LUA, NGINX, Levee
-from .tables import alternate, middle, spread, table
+from .tables import alternate, middle, ratio, spread, table
 
 FIRST_SECONDS = 10
 FLOOD_TIER = "tiers: [{ name: flood, match: /flood/**, limits: [1/1m per ip] }]\n"
@@ -46,9 +46,8 @@ def throughput(lab, levee, lua, *unshared):
 
     def row(proxy):
         usual = middle(results[proxy.name])
-        share = middle(results[levee.name]).per_second / usual.per_second
         redis = [f"{usual.redis_micros:.1f}", f"{usual.redis_calls:.2f}"] if proxy in (levee, lua) else ["", ""]
-        against = "" if proxy is levee else f"{share:.2f}×"
+        against = "" if proxy is levee else rate_ratio(results, levee, proxy)
         return [proxy.name, spread(results[proxy.name]), against, f"{usual.cpu_micros:.1f}", f"{usual.busy:.0%}", *redis]
 
     heads = ["Proxy", "Requests/s", "Levee against it", "CPU µs", "Core busy", "Redis CPU µs", "Redis calls"]
@@ -68,9 +67,11 @@ def latency(lab, levee, lua):
 
     def row(name):
         p50, p99, cpu_micros = map(median, zip(*results[name]))
-        return [name, f"{p50:.2f}", f"{p99:.2f}", f"{cpu_micros:.0f}"]
+        against = "" if name == levee.name else ratio(*([each[1] for each in results[one]] for one in (levee.name, name)))
+        return [name, f"{p50:.2f}", f"{p99:.2f}", against, f"{cpu_micros:.0f}"]
 
-    table(f"Latency at {lab.options.rate:,} requests a second", ["Proxy", "p50 ms", "p99 ms", "CPU µs"], map(row, results))
+    heads = ["Proxy", "p50 ms", "p99 ms", "Levee's p99 against it", "CPU µs"]
+    table(f"Latency at {lab.options.rate:,} requests a second", heads, map(row, results))
 
 
 def flood(lab, levee, nginx):
@@ -90,12 +91,16 @@ def flood(lab, levee, nginx):
         usual = middle(rounds)
         cells = [proxy.name, spread(rounds), f"{usual.cpu_micros:.1f}", f"{usual.busy:.0%}"]
         if proxy is nginx:
-            return [*cells, f"{middle(results[levee.name]).per_second / usual.per_second:.2f}×", "", ""]
+            return [*cells, rate_ratio(results, levee, nginx), "", ""]
         return [*cells, "", f"{usual.redis_micros:.2f}", f"{sent / sum(each.requests for each in rounds):.3f}"]
 
     heads = ["Proxy", "Refusals/s", "CPU µs", "Core busy", "Levee against it", "Redis CPU µs", "Events"]
     table(f"A flood from {load.CLIENTS:,} addresses", heads, map(row, [levee, nginx]))
     print(f"\nEvents dropped: {metric(levee, 'levee_events_dropped_total'):,.0f}", flush=True)
+
+
+def rate_ratio(results, levee, peer):
+    return ratio(*([each.per_second for each in results[proxy.name]] for proxy in (levee, peer)))
 
 
 def metric(levee, name):

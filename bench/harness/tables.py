@@ -27,3 +27,8 @@ def middle(rounds):
 def spread(rounds):
     rates = [each.per_second for each in rounds]
     return f"{median(rates):,.0f} ({min(rates):,.0f} to {max(rates):,.0f})"
+
+
+def ratio(figures, others):
+    """The median of each round's own ratio, which the machine's slow spells move least."""
+    return f"{median(one / other for one, other in zip(figures, others)):.2f}×"
