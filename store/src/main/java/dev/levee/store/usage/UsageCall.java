@@ -107,7 +107,14 @@ final class UsageCall {
   }
 
   LuaScript script(UsageScripts scripts) {
-    return scripts.with(functions);
+    Operation first = operations.get(0);
+    // A penalty or a second charge would be a second key.
+    boolean lone =
+        operations.size() == 1
+            && keys.size() == 1
+            && first.kind() == Operation.Kind.CHARGE
+            && !first.charges().get(0).probe();
+    return lone ? scripts.forLoneCharge(functions) : scripts.forBatch(functions);
   }
 
   List<String> keys() {

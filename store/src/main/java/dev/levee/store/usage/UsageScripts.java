@@ -48,20 +48,25 @@ final class UsageScripts {
   }
 
   private final StoreContext context;
-  private final Map<Set<Function>, LuaScript> scripts = new HashMap<>();
+  private final Map<Set<Function>, LuaScript> batches = new HashMap<>();
+  private final Map<Set<Function>, LuaScript> lones = new HashMap<>();
 
   UsageScripts(StoreContext context) {
     this.context = context;
   }
 
-  LuaScript with(EnumSet<Function> functions) {
-    return scripts.computeIfAbsent(functions, this::join);
+  LuaScript forBatch(EnumSet<Function> functions) {
+    return batches.computeIfAbsent(functions, same -> join(same, "usage/batch"));
   }
 
-  private LuaScript join(Set<Function> functions) {
+  LuaScript forLoneCharge(EnumSet<Function> function) {
+    return lones.computeIfAbsent(function, same -> join(same, "usage/lone"));
+  }
+
+  private LuaScript join(Set<Function> functions, String last) {
     Set<String> files = new LinkedHashSet<>(List.of("usage/prelude"));
     functions.forEach(function -> files.addAll(function.files));
-    files.add("usage/batch");
+    files.add(last);
     return context.script(files.toArray(String[]::new));
   }
 }

@@ -1,7 +1,7 @@
--- A usage script is this file, the files of the algorithms that its call needs, and batch.lua.
--- Redis runs all of it afresh for each call, and each function or table that it makes costs about
--- as much as the arithmetic. So an algorithm is one function on plain values. It does what its
--- class in dev.levee.core.limit does, where the reasons are given.
+-- A usage script is this file, the files of the algorithms that its call needs, and batch.lua or
+-- lone.lua. Redis runs all of it afresh for each call, and each function or table that it makes
+-- costs about as much as the arithmetic. So an algorithm is one function on plain values. It does
+-- what its class in dev.levee.core.limit does, where the reasons are given.
 --
 -- It takes
 --   action   'read'; 'take', if there is room; 'force', to take in any case; or 'refund'
