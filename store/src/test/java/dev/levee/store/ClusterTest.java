@@ -26,6 +26,7 @@ import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class ClusterTest {
@@ -50,6 +51,23 @@ class ClusterTest {
       assertThat((List<?>) cluster.node(node).call("KEYS", "*" + pods.service + "*:hour"))
           .hasSizeBetween(70, 130);
     }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"true, 3", "false, 30"})
+  void aMastersSlotsShareACallUnlessThatIsTurnedOff(boolean crossSlot, long calls) {
+    Pods.Pod pod = pods.open(cluster.config("deny", crossSlot));
+    List<Charge> twice =
+        IntStream.range(0, 60)
+            .mapToObj(i -> hourly(subjectOn(i % 3, "together" + i % 30 + "-"), 1))
+            .toList();
+
+    List<ChargeResult> results = pod.limits.together(twice);
+
+    assertThat(pod.calls).hasValue(calls);
+    assertThat(results.subList(0, 30)).allMatch(each -> each.states().get(0).fits());
+    assertThat(results.subList(30, 60)).noneMatch(each -> each.states().get(0).fits());
+    assertThat(twice).allMatch(charge -> pod.limits.read(charge).used() == 1);
   }
 
   @Test

@@ -68,6 +68,14 @@ record Limits(LimitStore store) {
     store.reset(List.of(charge)).toCompletableFuture().join();
   }
 
+  /** The results of requests that reach the store's loop in one turn, and so share their calls. */
+  List<ChargeResult> together(List<Charge> requests) {
+    CompletableFuture<List<CompletableFuture<ChargeResult>>> started = new CompletableFuture<>();
+    store.charge(
+        List.of(), onTheLoop -> started.complete(requests.stream().map(this::start).toList()));
+    return started.join().stream().map(CompletableFuture::join).toList();
+  }
+
   /** How many are admitted when so many requests go to the pods in turn, and none waits. */
   static long race(List<Limits> pods, int requests, IntFunction<Charge[]> charges) {
     List<CompletableFuture<ChargeResult>> receipts =

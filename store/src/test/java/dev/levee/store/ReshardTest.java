@@ -96,6 +96,30 @@ class ReshardTest {
     assertThat(three).allMatch(pod -> pod.localChecks.get() == 0);
   }
 
+  /** Each stage has a new pod, since one that was refused keeps to single slots for a while. */
+  @Test
+  void aCallForSeveralSlotsChargesEachOnceAtEveryStageOfAMove() {
+    List<Charge> charges =
+        Stream.of("before", "shared", "after").map(stem -> hourly(subjectOn(0, stem), 9)).toList();
+    int slot = SlotMap.slot(charges.get(1).subject());
+    List<Runnable> stages =
+        List.of(
+            () -> {},
+            () -> cluster.startMove(slot, from, to),
+            () -> cluster.moveKeys(slot, from, to, 9),
+            () -> cluster.endMove(slot, from, to));
+
+    for (int stage = 0; stage < stages.size(); stage++) {
+      Pods.Pod pod = pods.open(cluster.config("deny"));
+      stages.get(stage).run();
+
+      assertThat(pod.limits.together(charges))
+          .extracting(result -> result.states().get(0).used())
+          .containsOnly(stage + 1L);
+      assertThat(pod.outages).isEmpty();
+    }
+  }
+
   @Test
   void aPodStartsWhileTheSlotOfItsProbeMigrates() {
     int slot = SlotMap.slot(subjectOn(0, ""));

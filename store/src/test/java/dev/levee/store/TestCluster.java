@@ -40,9 +40,13 @@ final class TestCluster implements AutoCloseable {
 
   /** The first node that it lists is not there. */
   RedisConfig config(String onFailure) {
+    return config(onFailure, true);
+  }
+
+  RedisConfig config(String onFailure, boolean crossSlot) {
     return Pods.config(
-        "cluster: true, on_failure: %s, url: ['127.0.0.1:%d', %s]"
-            .formatted(onFailure, Ports.free(), Pods.url(node(0))));
+        "cluster: true, cross_slot: %s, on_failure: %s, url: ['127.0.0.1:%d', %s]"
+            .formatted(crossSlot, onFailure, Ports.free(), Pods.url(node(0))));
   }
 
   /** A subject that starts on this master. */

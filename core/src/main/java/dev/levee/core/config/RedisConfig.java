@@ -40,8 +40,12 @@ public record RedisConfig(
   /** A master that sentinels name. The login is the sentinels' own. */
   public record Sentinel(String master, Login login) implements Topology {}
 
-  /** Keys spread over several masters. */
-  public record Cluster() implements Topology {}
+  /**
+   * Keys spread over several masters.
+   *
+   * @param crossSlot whether one script call may carry several slots of a master
+   */
+  public record Cluster(boolean crossSlot) implements Topology {}
 
   /** An ACL user or, with no name, the default user. */
   public record Login(@Nullable String username, @Nullable String password) {
@@ -87,6 +91,7 @@ public record RedisConfig(
             "tls",
             "sentinel",
             "cluster",
+            "cross_slot",
             "prefix");
     Topology topology = topology(section);
     long timeout = section.get("timeout", RedisConfig::timeout, DEFAULT_TIMEOUT_MILLIS);
@@ -171,11 +176,12 @@ public record RedisConfig(
 
   private static Topology topology(Section section) {
     boolean cluster = section.get("cluster", Node::flag, false);
+    boolean crossSlot = section.get("cross_slot", Node::flag, true);
     Sentinel sentinel = section.optional("sentinel", RedisConfig::sentinel);
     if (cluster && sentinel != null) {
       section.node("cluster").reject("a cluster has no sentinels; remove one of the two keys");
     }
-    return sentinel != null ? sentinel : cluster ? new Cluster() : new Standalone();
+    return sentinel != null ? sentinel : cluster ? new Cluster(crossSlot) : new Standalone();
   }
 
   private static Sentinel sentinel(Node node) {

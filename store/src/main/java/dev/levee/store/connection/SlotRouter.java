@@ -63,6 +63,24 @@ public final class SlotRouter {
     return route(new Call(slot, script, keys, arguments, true), timeoutMillis);
   }
 
+  /**
+   * Runs a script that declares no keys on a slot's master, and follows no redirect. Fails with
+   * Redis's own error, which is no outage, or with {@link StoreUnavailable}.
+   */
+  public Future<Response> callMaster(int slot, LuaScript script, List<?> arguments) {
+    Endpoint master = master(slot);
+    if (closed || master == null) {
+      return refused(closed ? "the store is closed" : "no master is known");
+    }
+    PipelinedConnection link = link(master);
+    return link.send(script.request(List.of(), arguments, false))
+        .recover(
+            error ->
+                String.valueOf(error.getMessage()).startsWith("NOSCRIPT")
+                    ? link.send(script.request(List.of(), arguments, true))
+                    : Future.failedFuture(error));
+  }
+
   /** Where a call to this slot goes first; null while no master is known. */
   public @Nullable Endpoint master(int slot) {
     return context.topology().map().master(slot);

@@ -29,9 +29,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Gathers one loop's operations while a call is in flight, and sends them as the next call. A
- * cluster takes one slot in a call, so there each slot has a queue of its own, and the calls for
- * one master go together as a {@linkplain Rounds round}.
+ * Gathers one loop's operations while a call is in flight, and sends them as the next call. Each
+ * slot of a cluster has a queue of its own, so its operations keep their order while it migrates.
  */
 final class Batcher {
   private static final Logger LOG = LoggerFactory.getLogger(Batcher.class);
@@ -42,11 +41,11 @@ final class Batcher {
 
   private static final int MAX_WAITING = 16_384;
 
-  private final StoreEventLoop loop;
   private final StoreContext context;
   private final UsageScripts scripts;
   private final SlotRouter links;
   private final KeyByKey keyByKey;
+  private final CrossSlotCalls crossSlot;
   private final Rounds rounds;
 
   /** A slot is here from its first operation until a call ends with none waiting. */
@@ -59,7 +58,6 @@ final class Batcher {
   private long skewMillis;
 
   Batcher(StoreEventLoop loop, StoreContext context) {
-    this.loop = loop;
     this.context = context;
     scripts = new UsageScripts(context);
     LuaScript probe = context.script("usage/probe");
@@ -74,6 +72,7 @@ final class Batcher {
         };
     links = new SlotRouter(loop, context, context.config().timeoutMillis(), true, purpose);
     keyByKey = new KeyByKey(links, context, scripts, this::redisMillis);
+    crossSlot = new CrossSlotCalls(links, context, scripts);
     rounds = new Rounds(loop, links, this::flush);
   }
 
@@ -120,42 +119,98 @@ final class Batcher {
     links.close();
   }
 
-  /** Completes when the master has answered, even if the batch must then go key by key. */
-  private Future<?> flush(int slot) {
-    Deque<Operation> queue = requireNonNull(queues.get(slot));
-    List<Operation> batch = new ArrayList<>();
-    for (int charges = 0; charges < MAX_CHARGES_PER_CALL && !queue.isEmpty(); waiting--) {
-      charges += queue.getFirst().charges().size();
-      batch.add(queue.removeFirst());
+  /** Sends what waits for these slots of one master. Completes when the master has answered. */
+  private Future<?> flush(List<Integer> slots) {
+    List<Future<?>> calls = new ArrayList<>(1);
+    List<SlotBatch> together = new ArrayList<>();
+    int charges = 0;
+    for (int slot : slots) {
+      SlotBatch batch = take(slot);
+      if (!crossSlot.mayCarry(batch)) {
+        calls.add(callSlot(batch));
+        continue;
+      }
+      together.add(batch);
+      charges += batch.charges();
+      if (charges >= MAX_CHARGES_PER_CALL) {
+        calls.add(callSlots(together));
+        together = new ArrayList<>();
+        charges = 0;
+      }
     }
-    UsageCall call = new UsageCall(batch, context.layout(), redisMillis());
-    long startNanos = System.nanoTime();
-    Completable<List<ChargeResult>> done =
-        (receipts, failure) -> {
-          if (failure == null) {
-            context.observer().called(System.nanoTime() - startNanos, batch.size());
-            skewMillis = receipts.get(0).nowMillis() - context.time().clock().millis();
-          }
-          for (int i = 0; i < batch.size(); i++) {
-            finish(batch.get(i), failure == null ? receipts.get(i) : null, failure);
-          }
-          if (queue.isEmpty()) {
-            queues.remove(slot);
-          } else {
-            rounds.add(slot);
-          }
-        };
+    if (!together.isEmpty()) {
+      calls.add(callSlots(together));
+    }
+    return Future.join(calls);
+  }
+
+  private SlotBatch take(int slot) {
+    Deque<Operation> queue = requireNonNull(queues.get(slot));
+    List<Operation> operations = new ArrayList<>(queue.size());
+    int charges = 0;
+    for (; charges < MAX_CHARGES_PER_CALL && !queue.isEmpty(); waiting--) {
+      charges += queue.getFirst().charges().size();
+      operations.add(queue.removeFirst());
+    }
+    return new SlotBatch(slot, operations, charges);
+  }
+
+  /** Completes with the master's answer, even if the batch must then go key by key. */
+  private Future<?> callSlot(SlotBatch batch) {
+    UsageCall call = new UsageCall(batch.operations(), context.layout(), redisMillis());
+    Completable<List<ChargeResult>> done = answering(List.of(batch));
     return links
-        .callUnlessMigrating(slot, call.script(scripts), call.keys(), call.arguments())
+        .callUnlessMigrating(batch.slot(), call.script(scripts), call.keys(), call.arguments())
         .map(call::receipts)
         .andThen(
             (receipts, failure) -> {
               if (failure instanceof SlotMigrating) {
-                keyByKey.run(slot, batch).onComplete(done);
+                keyByKey.run(batch.slot(), batch.operations()).onComplete(done);
               } else {
                 done.complete(receipts, failure);
               }
             });
+  }
+
+  private Future<?> callSlots(List<SlotBatch> batches) {
+    if (batches.size() == 1) {
+      return callSlot(batches.get(0));
+    }
+    List<Operation> operations = new ArrayList<>();
+    batches.forEach(batch -> operations.addAll(batch.operations()));
+    Completable<List<ChargeResult>> done = answering(batches);
+    return crossSlot
+        .send(batches.get(0).slot(), new UsageCall(operations, context.layout(), redisMillis()))
+        .andThen(
+            (receipts, failure) -> {
+              if (failure instanceof Response) {
+                batches.forEach(this::callSlot);
+              } else {
+                done.complete(receipts, failure);
+              }
+            });
+  }
+
+  /** Hands out the receipts of a call that starts now, and lets its slots go on. */
+  private Completable<List<ChargeResult>> answering(List<SlotBatch> batches) {
+    long startNanos = System.nanoTime();
+    return (receipts, failure) -> {
+      if (failure == null) {
+        context.observer().called(System.nanoTime() - startNanos, receipts.size());
+        skewMillis = receipts.get(0).nowMillis() - context.time().clock().millis();
+      }
+      int next = 0;
+      for (SlotBatch batch : batches) {
+        for (Operation operation : batch.operations()) {
+          finish(operation, failure == null ? receipts.get(next++) : null, failure);
+        }
+        if (requireNonNull(queues.get(batch.slot())).isEmpty()) {
+          queues.remove(batch.slot());
+        } else {
+          rounds.add(batch.slot());
+        }
+      }
+    };
   }
 
   /** Redis answers each call in time, so no outage tells of this. */

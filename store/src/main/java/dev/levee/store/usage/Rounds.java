@@ -8,31 +8,28 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.IntFunction;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Sends a master's calls in rounds, each when the last has been answered. Waking up, reading and
- * writing cost Redis as much as a short script does, and the calls of a round share that cost.
- */
+/** Lets the slots that have work for one master gather until its last calls have been answered. */
 final class Rounds {
   private final StoreEventLoop loop;
   private final SlotRouter links;
-  private final IntFunction<Future<?>> call;
+  private final Function<List<Integer>, Future<?>> flush;
 
   /** A master is here from its first slot until a round ends with none waiting. */
   private final Map<@Nullable Endpoint, List<Integer>> waiting = new HashMap<>();
 
   /**
-   * @param call sends what waits for a slot, and completes with the answer
+   * @param flush sends what waits for some slots of one master, and completes with the answers
    */
-  Rounds(StoreEventLoop loop, SlotRouter links, IntFunction<Future<?>> call) {
+  Rounds(StoreEventLoop loop, SlotRouter links, Function<List<Integer>, Future<?>> flush) {
     this.loop = loop;
     this.links = links;
-    this.call = call;
+    this.flush = flush;
   }
 
-  /** Gives a slot one call in its master's next round. */
+  /** Gives a slot a turn in its master's next round. */
   void add(int slot) {
     Endpoint master = links.master(slot);
     List<Integer> slots = waiting.get(master);
@@ -50,8 +47,7 @@ final class Rounds {
       return;
     }
     waiting.put(master, new ArrayList<>());
-    List<Future<?>> calls = new ArrayList<>(slots.size());
-    slots.forEach(slot -> calls.add(call.apply(slot)));
-    Future.join(calls).onComplete(answered -> loop.later(() -> send(master)));
+    // Later, so that the next round takes along what the answers and the waiting input bring.
+    flush.apply(slots).onComplete(answered -> loop.later(() -> send(master)));
   }
 }

@@ -125,6 +125,14 @@ final class UsageCall {
     return List.of(input);
   }
 
+  /** For a call that declares no keys. */
+  List<Object> argumentsAndKeys() {
+    List<Object> all = new ArrayList<>(1 + keys.size());
+    all.add(input);
+    all.addAll(keys);
+    return all;
+  }
+
   /** One for each operation. */
   List<ChargeResult> receipts(Response reply) {
     ByteBuffer in = ByteBuffer.wrap(reply.toBytes()).order(ByteOrder.LITTLE_ENDIAN);

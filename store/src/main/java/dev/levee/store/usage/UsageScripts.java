@@ -33,6 +33,10 @@ final class UsageScripts {
       this.files = List.of(files);
     }
 
+    boolean usesSortedSet() {
+      return this == SLOTS || this == DISTINCT;
+    }
+
     static Function of(Algorithm algorithm) {
       if (algorithm instanceof Algorithm.Sliding) {
         return SLIDING;

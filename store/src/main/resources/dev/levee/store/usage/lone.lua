@@ -1,5 +1,5 @@
--- Stands in for batch.lua when a call is one CHARGE on one key, as most calls of a quiet pod and
--- on a cluster are. The batch's tables would add a third to Redis's work.
+-- Stands in for batch.lua when a call is one CHARGE on one key, as most calls of a quiet pod are.
+-- The batch's tables would add a quarter to Redis's work.
 --
 -- KEYS, ARGV[1] and the reply are those of batch.lua.
 local AMOUNT_POSITION = 19
