@@ -110,7 +110,7 @@ public final class Detector implements AutoCloseable {
     Futures.join(store.settled());
 
     Enforcer enforcer = parts.start(() -> new Enforcer(first, store.decisions(), registry, clock));
-    MostRefusedClients refusals = new MostRefusedClients(first.service(), clock);
+    MostRefusedClients refusals = new MostRefusedClients(clock);
     KafkaConfig kafka = first.kafka();
     pipeline =
         kafka == null

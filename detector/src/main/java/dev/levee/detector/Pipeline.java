@@ -8,6 +8,7 @@ import dev.levee.detector.api.MostRefusedClients;
 import dev.levee.detector.enforce.Enforcer;
 import dev.levee.detector.scenario.DetectionSettings;
 import dev.levee.detector.stream.ScenarioStream;
+import dev.levee.detector.summary.RefusalSummary;
 import dev.levee.detector.topic.Outbox;
 import dev.levee.detector.topic.TailerWatch;
 import dev.levee.detector.topic.TopicTailer;
@@ -44,15 +45,15 @@ final class Pipeline implements AutoCloseable {
             () ->
                 TopicTailer.fromTheStart(
                     kafka, kafka.attacksTopic(), enforcer::read, enforcer::caughtUp));
-    TopicTailer events =
-        parts.start(
-            () ->
-                TopicTailer.fromAgo(
-                    kafka, kafka.eventsTopic(), MostRefusedClients.MEMORY, refusals::read));
     webhook = parts.start(() -> new Webhook(kafka, config.service(), registry, clock));
     webhook.follow(config.detector().webhook());
     scenarios = parts.start(() -> ScenarioStream.start(kafka, policy(config), registry, clock));
     outbox = parts.start(() -> new Outbox(kafka, registry));
+    TopicTailer summaries =
+        parts.start(
+            () ->
+                TopicTailer.fromAgo(
+                    kafka, scenarios.summaryTopic(), RefusalSummary.MEMORY, refusals::read));
     TopicTailer heartbeats =
         parts.start(
             () ->
@@ -61,7 +62,7 @@ final class Pipeline implements AutoCloseable {
                     scenarios.heartbeatTopic(),
                     HEARTBEAT_MEMORY,
                     bytes -> echo(bytes, enforcer, pods)));
-    parts.start(() -> new TailerWatch(kafka, List.of(attacks, events, heartbeats)));
+    parts.start(() -> new TailerWatch(kafka, List.of(attacks, summaries, heartbeats)));
   }
 
   HeartbeatRequest heartbeatRequest() {

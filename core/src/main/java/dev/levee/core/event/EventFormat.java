@@ -30,7 +30,9 @@ public final class EventFormat {
   public static final String KEY_USED = "levee.key.used.v1";
   public static final String BLOCKED = "levee.client.blocked.v1";
 
-  private static final long MAX_COUNT = 1_000_000_000;
+  /** A record with a higher count is malformed. */
+  public static final long MAX_COUNT = 1_000_000_000;
+
   private static final Map<String, Trait> TRAITS = byName(Trait.values());
   private static final Map<String, PathKind> PATH_KINDS = byName(PathKind.values());
   private static final String PROCESS = Long.toUnsignedString(new SecureRandom().nextLong(), 36);

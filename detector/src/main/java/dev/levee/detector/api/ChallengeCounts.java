@@ -3,6 +3,7 @@ package dev.levee.detector.api;
 import dev.levee.core.decision.Decision;
 import dev.levee.core.event.Event;
 import dev.levee.core.units.Units;
+import dev.levee.detector.summary.RefusalSummary;
 import java.time.InstantSource;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -46,7 +47,12 @@ final class ChallengeCounts {
   }
 
   /** What rules have asked of one client, and the last rule to do so. */
-  record OfClient(Counts counts, String rule, long timeMillis) {}
+  record OfClient(Counts counts, String rule, long timeMillis) {
+    OfClient plus(OfClient other) {
+      OfClient latest = other.timeMillis >= timeMillis ? other : this;
+      return new OfClient(counts.plus(other.counts), latest.rule, latest.timeMillis);
+    }
+  }
 
   private final InstantSource clock;
   private final NavigableMap<Long, Counts> minutes = new TreeMap<>();
@@ -65,17 +71,14 @@ final class ChallengeCounts {
     Event.PassableBlock block = challenge.block();
     if (block != null) {
       putLast(blocks, block, blocks.getOrDefault(block, Counts.NONE).plus(counts));
-    } else {
+    } else if (!challenge.rule().equals(RefusalSummary.UNATTRIBUTED)) {
       String client = event.request().client();
-      Counts earlier = ofClient(client).map(OfClient::counts).orElse(Counts.NONE);
-      putLast(
-          clients,
-          client,
-          new OfClient(earlier.plus(counts), challenge.rule(), event.timeMillis()));
+      OfClient added = new OfClient(counts, challenge.rule(), event.timeMillis());
+      putLast(clients, client, ofClient(client).map(known -> known.plus(added)).orElse(added));
     }
   }
 
-  /** In the last {@link MostRefusedClients#MEMORY}. */
+  /** In the last {@link RefusalSummary#MEMORY}. */
   synchronized Counts lately() {
     forgetOldMinutes();
     return minutes.values().stream().reduce(Counts.NONE, Counts::plus);
@@ -91,7 +94,7 @@ final class ChallengeCounts {
 
   private void forgetOldMinutes() {
     minutes
-        .headMap(clock.millis() / Units.MINUTE - MostRefusedClients.MEMORY.toMinutes(), true)
+        .headMap(clock.millis() / Units.MINUTE - RefusalSummary.MEMORY.toMinutes(), true)
         .clear();
   }
 

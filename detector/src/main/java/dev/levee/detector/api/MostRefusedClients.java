@@ -1,11 +1,9 @@
 package dev.levee.detector.api;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import dev.levee.core.event.Event;
 import dev.levee.core.event.EventFormat;
 import dev.levee.core.units.Units;
-import java.time.Duration;
+import dev.levee.detector.summary.RefusalSummary;
 import java.time.InstantSource;
 import java.util.Collection;
 import java.util.Comparator;
@@ -22,7 +20,6 @@ import java.util.stream.Stream;
  * and a full one forgets the half of its clients that were refused least.
  */
 public final class MostRefusedClients {
-  public static final Duration MEMORY = Duration.ofMinutes(15);
   static final int MAX_CLIENTS_A_MINUTE = 2000;
 
   /** One client's refusals, and the last of them. */
@@ -33,35 +30,29 @@ public final class MostRefusedClients {
     }
   }
 
-  private final String service;
   private final InstantSource clock;
   private final ChallengeCounts challenges;
   private final NavigableMap<Long, Map<String, Tally>> minutes = new TreeMap<>();
 
-  public MostRefusedClients(String service, InstantSource clock) {
-    this.service = service;
+  public MostRefusedClients(InstantSource clock) {
     this.clock = clock;
     this.challenges = new ChallengeCounts(clock);
   }
 
-  /** Counted from the same records. A challenge is no refusal here: most end in a pass. */
+  /** Counted from the same records. */
   ChallengeCounts challenges() {
     return challenges;
   }
 
-  /** Takes the next record of the event topic, whatever it holds. */
+  /** Takes the next record of the summary topic, whatever it holds. */
   public void read(byte[] bytes) {
-    String text = new String(bytes, ISO_8859_1);
-    if (!text.contains(EventFormat.LIMIT_REACHED) && !text.contains(EventFormat.FILTER_MATCHED)) {
-      return;
-    }
     EventFormat.Received received = EventFormat.decode(bytes);
-    if (received == null || !received.event().request().service().equals(service)) {
+    if (received == null) {
       return;
     }
     if (received.event().detail() instanceof Event.Challenge challenge) {
       challenges.add(received.event(), challenge);
-    } else if (isRefusal(received.event().detail())) {
+    } else if (RefusalSummary.isRefusal(received.event().detail())) {
       add(received.event());
     }
   }
@@ -89,11 +80,6 @@ public final class MostRefusedClients {
         .reduce(Tally::plus);
   }
 
-  private static boolean isRefusal(Event.Detail detail) {
-    return detail instanceof Event.FilterMatched
-        || (detail instanceof Event.LimitReached reached && reached.cause() != Event.Cause.SHADOW);
-  }
-
   private synchronized void add(Event event) {
     long minute = Math.min(event.timeMillis(), clock.millis()) / Units.MINUTE;
     Map<String, Tally> clients = minutes.computeIfAbsent(minute, unused -> new HashMap<>());
@@ -114,6 +100,6 @@ public final class MostRefusedClients {
   }
 
   private void forgetOld() {
-    minutes.headMap(clock.millis() / Units.MINUTE - MEMORY.toMinutes(), true).clear();
+    minutes.headMap(clock.millis() / Units.MINUTE - RefusalSummary.MEMORY.toMinutes(), true).clear();
   }
 }

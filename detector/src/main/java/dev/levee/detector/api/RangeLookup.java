@@ -9,6 +9,7 @@ import dev.levee.core.usage.Usage;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
+import dev.levee.detector.summary.RefusalSummary;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletionStage;
@@ -110,7 +111,7 @@ final class RangeLookup {
   private String summary(List<Usage.Report> members) {
     if (!listable) {
       return "The range holds more than %s clients, so limits were checked only for those that were refused in the last %s minutes."
-          .formatted(RangeMembers.MAX_CLIENTS, MostRefusedClients.MEMORY.toMinutes());
+          .formatted(RangeMembers.MAX_CLIENTS, RefusalSummary.MEMORY.toMinutes());
     }
     long active =
         members.stream()

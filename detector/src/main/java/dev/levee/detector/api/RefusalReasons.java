@@ -12,6 +12,7 @@ import dev.levee.core.units.Units;
 import dev.levee.core.usage.RangeMembers;
 import dev.levee.core.usage.Usage;
 import dev.levee.detector.scenario.Evidence;
+import dev.levee.detector.summary.RefusalSummary;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -126,7 +127,7 @@ final class RefusalReasons {
     notes.add(
         (tally.count() == 1 ? "1 refusal" : tally.count() + " refusals")
             + " in the last "
-            + MostRefusedClients.MEMORY.toMinutes()
+            + RefusalSummary.MEMORY.toMinutes()
             + " minutes; the latest was "
             + span(nowMillis - last.timeMillis())
             + " ago, by "

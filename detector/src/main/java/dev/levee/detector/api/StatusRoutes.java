@@ -6,6 +6,7 @@ import dev.levee.core.yaml.Node;
 import dev.levee.detector.enforce.History;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonObject;
+import dev.levee.detector.summary.RefusalSummary;
 import java.util.List;
 import java.util.function.Predicate;
 
@@ -58,7 +59,7 @@ final class StatusRoutes {
         () ->
             JsonObject.of(
                 "minutes",
-                MostRefusedClients.MEMORY.toMinutes(),
+                RefusalSummary.MEMORY.toMinutes(),
                 "clients",
                 ApiJson.array(
                     parts.refusals().most(limit), tally -> ApiJson.refusals(tally, parts))));

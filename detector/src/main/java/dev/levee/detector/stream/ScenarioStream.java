@@ -92,6 +92,11 @@ public final class ScenarioStream implements AutoCloseable {
     return ScenarioTopology.heartbeatTopic(kafka, service);
   }
 
+  /** Where the refusals and challenges of all instances come out, merged. */
+  public String summaryTopic() {
+    return ScenarioTopology.summaryTopic(kafka, service);
+  }
+
   public HeartbeatRequest heartbeatRequest() {
     return heartbeats;
   }
@@ -154,7 +159,8 @@ public final class ScenarioStream implements AutoCloseable {
       // Kafka Streams can stay RUNNING on topics that are gone, and never read or write again.
       restart(StreamMetrics.Restart.TOPICS_LOST, "Kafka has lost " + String.join(", ", lost));
     } else if (layout.partitions(kafka.eventsTopic()) != before.partitions(kafka.eventsTopic())
-        || layout.has(heartbeatTopic()) != before.has(heartbeatTopic())) {
+        || layout.has(heartbeatTopic()) != before.has(heartbeatTopic())
+ || layout.has(summaryTopic()) != before.has(summaryTopic())) {
       restart(StreamMetrics.Restart.TOPICS_CHANGED, "its topics have changed");
     }
     lookForOlderDetectors(admin);
@@ -210,7 +216,7 @@ public final class ScenarioStream implements AutoCloseable {
           new RunningTopology(
               kafka,
               service,
-              topology.build(kafka, layout.has(heartbeatTopic())),
+              topology.build(kafka, layout),
               // The attack topic's replicas also count a broker that is only restarting.
               Math.min(
                   kafka.topics().replicas(),

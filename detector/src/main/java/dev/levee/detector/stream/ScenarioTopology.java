@@ -44,6 +44,9 @@ import org.slf4j.LoggerFactory;
  * they would reach users' consumers, and be read again at every start for as long as it keeps
  * records.
  *
+ * <p>The first step also writes a summary of its refusals and challenges, to a topic that every
+ * detector reads in place of the events.
+ *
  * <p>Everything travels as bytes: a record that a deserializer throws on would stop the stream.
  */
 final class ScenarioTopology {
@@ -57,6 +60,8 @@ final class ScenarioTopology {
 
   /** No attack has this key, since a target is printable text. */
   private static final byte[] HEARTBEAT_KEY = {1};
+
+  private static final byte[] SUMMARY_KEY = {2};
 
   /** Events from further ahead are skipped, so a heartbeat from there must not come back either. */
   private static final long MAX_HEARTBEAT_AHEAD_MILLIS = Units.MINUTE;
@@ -82,6 +87,10 @@ final class ScenarioTopology {
     return kafka.detectorId(service) + "-heartbeats-v1";
   }
 
+  static String summaryTopic(KafkaConfig kafka, String service) {
+    return kafka.detectorId(service) + "-refusals-v1";
+  }
+
   /** The one internal topic that has a partition for each of the event topic's. */
   static String clientChangelog(KafkaConfig kafka, String service) {
     return kafka.detectorId(service) + "-" + CLIENTS + "-changelog";
@@ -98,9 +107,11 @@ final class ScenarioTopology {
         .toList();
   }
 
-  /** Heartbeats are dropped unless their topic exists, as a write to it would stop the stream. */
-  Topology build(KafkaConfig kafka, boolean hasHeartbeatTopic) {
+  /** Heartbeats and summaries are dropped if their topic is missing: a write would stop the stream. */
+  Topology build(KafkaConfig kafka, TopicLayout layout) {
     String heartbeats = heartbeatTopic(kafka, policy.get().service());
+    String summaries = summaryTopic(kafka, policy.get().service());
+    boolean hasHeartbeatTopic = layout.has(heartbeats);
     Serde<byte[]> bytes = Serdes.ByteArray();
     StreamsBuilder builder = new StreamsBuilder();
     for (String store : List.of(CLIENTS, GROUPS, STANDINGS)) {
@@ -109,8 +120,13 @@ final class ScenarioTopology {
     KStream<byte[], byte[]> lifts =
         builder.stream(kafka.attacksTopic(), Consumed.with(bytes, bytes))
             .flatMap((key, value) -> liftIn(value));
-    builder.stream(kafka.eventsTopic(), Consumed.with(bytes, bytes))
-        .process(ClientProcessor::new, Named.as("lookout"), CLIENTS)
+    KStream<byte[], byte[]> firstStep = builder.stream(kafka.eventsTopic(), Consumed.with(bytes, bytes))
+        .process(ClientProcessor::new, Named.as("lookout"), CLIENTS);
+    if (layout.has(summaries)) {
+      firstStep.filter((key, value) -> isSummary(key)).to(summaries, Produced.with(bytes, bytes));
+    }
+    firstStep
+        .filterNot((key, value) -> isSummary(key))
         .merge(lifts)
         .repartition(Repartitioned.with(bytes, bytes).withName(SIGNALS).withNumberOfPartitions(1))
         .process(ServiceProcessor::new, Named.as("judge"), GROUPS, STANDINGS)
@@ -123,6 +139,10 @@ final class ScenarioTopology {
 
   private static boolean isHeartbeat(byte @Nullable [] key) {
     return Arrays.equals(key, HEARTBEAT_KEY);
+  }
+
+  private static boolean isSummary(byte @Nullable [] key) {
+    return Arrays.equals(key, SUMMARY_KEY);
   }
 
   private boolean shouldReturn(Heartbeat heartbeat, long nowMillis) {
@@ -157,9 +177,13 @@ final class ScenarioTopology {
   }
 
   private final class ClientProcessor extends Step {
+    private @Nullable SummaryWriter openSummary;
+
     @Override
     Consumer<Record<byte[], byte[]>> open(ProcessorContext<byte[], byte[]> context) {
       ClientStage clientStage = new ClientStage(new StoredState(context, CLIENTS, clock));
+      SummaryWriter summary = new SummaryWriter(context, SUMMARY_KEY, clock);
+      openSummary = summary;
       return record -> {
         long nowMillis = clock.millis();
         EventFormat.Received received = EventFormat.decode(record.value());
@@ -183,8 +207,16 @@ final class ScenarioTopology {
         }
         if (received != null && result == ClientStage.ReadResult.ACCEPTED) {
           metrics.reached(received.event().timeMillis(), nowMillis);
+          summary.add(received.event(), nowMillis);
         }
       };
+    }
+
+    @Override
+    public void close() {
+      if (openSummary != null) {
+        openSummary.close();
+      }
     }
 
     private void explain(ClientStage.ReadResult result, EventFormat.@Nullable Received received) {

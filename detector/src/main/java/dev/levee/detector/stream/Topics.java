@@ -6,8 +6,10 @@ import dev.levee.runtime.kafka.KafkaClients;
 import dev.levee.runtime.kafka.TopicSpec;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ExecutionException;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewPartitions;
@@ -24,41 +26,46 @@ import org.slf4j.LoggerFactory;
 final class Topics {
   private static final Logger LOG = LoggerFactory.getLogger(Topics.class);
 
+  /**
+   * Detection works without such a topic, so rights that sufficed before it was added still do.
+   *
+   * @param loss what is missing without it
+   */
+  private record OptionalTopic(String name, String loss) {}
+
   private final KafkaConfig kafka;
-  private final TopicSpec heartbeats;
+  private final List<OptionalTopic> optional;
   private final String clientCounts;
   private final List<String> all = new ArrayList<>();
   private final List<String> problems = new ArrayList<>();
-  private boolean heartbeatsDenied;
+  private final Set<String> denied = new HashSet<>();
 
   Topics(KafkaConfig kafka, String service) {
     this.kafka = kafka;
-    String hour = Long.toString(Units.HOUR);
-    heartbeats =
-        new TopicSpec(
-            ScenarioTopology.heartbeatTopic(kafka, service),
-            1,
-            kafka.topics().replicas(),
-            Map.of("retention.ms", hour, "segment.ms", hour));
+    optional =
+        List.of(
+            new OptionalTopic(ScenarioTopology.heartbeatTopic(kafka, service), "there is no heartbeat"),
+            new OptionalTopic(ScenarioTopology.summaryTopic(kafka, service), "the API shows no refusals or challenges"));
     clientCounts = ScenarioTopology.clientChangelog(kafka, service);
-    all.addAll(List.of(kafka.eventsTopic(), kafka.attacksTopic(), heartbeats.name()));
+    all.addAll(List.of(kafka.eventsTopic(), kafka.attacksTopic()));
+    optional.forEach(topic -> all.add(topic.name()));
     all.addAll(ScenarioTopology.internalTopics(kafka, service));
   }
 
   /** Throws if Kafka does not answer, or does not allow it. */
   TopicLayout describe(Admin admin) throws ExecutionException, InterruptedException {
     Map<String, TopicDescription> found = new HashMap<>();
-    heartbeatsDenied = false;
+    denied.clear();
     for (var answer : admin.describeTopics(all).topicNameValues().entrySet()) {
       try {
         found.put(answer.getKey(), answer.getValue().get());
       } catch (ExecutionException e) {
         if (e.getCause() instanceof AuthorizationException) {
-          if (!answer.getKey().equals(heartbeats.name())) {
+          if (optional.stream().noneMatch(topic -> topic.name().equals(answer.getKey()))) {
             throw new IllegalStateException(
                 "this user may not describe the topic " + answer.getKey() + "; allow it");
           }
-          heartbeatsDenied = true;
+          denied.add(answer.getKey());
         } else if (!(e.getCause() instanceof UnknownTopicOrPartitionException)) {
           throw e;
         }
@@ -83,14 +90,13 @@ final class Topics {
         changed = true;
       }
     }
-    // Detection works without the heartbeat topic, so rights that sufficed before it still do.
-    if (heartbeatsDenied) {
-      problems.add(
-          "this user may not use the topic '"
-              + heartbeats.name()
-              + "', so there is no heartbeat; allow it");
-    } else if (!found.has(heartbeats.name())) {
-      changed |= tolerate(create(admin, heartbeats));
+    for (OptionalTopic topic : optional) {
+      if (denied.contains(topic.name())) {
+        problems.add(
+            "this user may not use the topic '%s', so %s; allow it".formatted(topic.name(), topic.loss()));
+      } else if (!found.has(topic.name())) {
+        changed |= tolerate(create(admin, keptForAnHour(topic.name())));
+      }
     }
     return changed || alignPartitions(admin, found, mayGrow);
   }
@@ -98,6 +104,12 @@ final class Topics {
   /** What the last repair could not do, though the topology can run. */
   List<String> problems() {
     return List.copyOf(problems);
+  }
+
+  private TopicSpec keptForAnHour(String name) {
+    String hour = Long.toString(Units.HOUR);
+    return new TopicSpec(
+        name, 1, kafka.topics().replicas(), Map.of("retention.ms", hour, "segment.ms", hour));
   }
 
   /** Kafka Streams starts only if the event topic and its counts have equally many partitions. */

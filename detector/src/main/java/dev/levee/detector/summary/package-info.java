@@ -1,0 +1,2 @@
+/** Reduces a partition's refusals and challenges to the few records that every detector reads. */
+package dev.levee.detector.summary;
