@@ -147,6 +147,7 @@ public final class Detector implements AutoCloseable {
             enforcer.history(),
             refusals,
             this::ready,
+            this::kafkaReachable,
             this::status,
             clock),
         registry);
@@ -258,6 +259,10 @@ public final class Detector implements AutoCloseable {
       parts.close();
       LOG.info("stopped");
     }
+  }
+
+  private boolean kafkaReachable() {
+    return pipeline != null && pipeline.kafkaReachable();
   }
 
   private HeartbeatRequest heartbeatRequest() {

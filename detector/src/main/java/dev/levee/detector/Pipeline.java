@@ -81,6 +81,10 @@ final class Pipeline implements AutoCloseable {
     return scenarios.consuming() && attacks.current();
   }
 
+  boolean kafkaReachable() {
+    return scenarios.kafkaReachable();
+  }
+
   String status() {
     return scenarios.consuming() && !attacks.current()
         ? "reading the attack topic"

@@ -15,6 +15,10 @@ import org.jspecify.annotations.Nullable;
 public enum PodFault {
   KAFKA_UNREACHABLE(
       "levee.kafka.degraded", true, "Kafka takes none of its events; check the brokers"),
+  ATTACKS_DENIED(
+      "levee.kafka.attacks.denied",
+      true,
+      "it may not write attacks, so none is blocked; allow its Kafka user Write on the attack topic"),
   REDIS_DEGRADED(
       "levee.store.degraded", true, "a connection to Redis is down, so limits may not be shared"),
   CONFIG_REFUSED(

@@ -118,6 +118,26 @@ final class SecuredBroker implements AutoCloseable {
         }
       }
     }
+    create(acls);
+  }
+
+  /** Overrules a granted right to write, and returns the rule for {@link #remove}. */
+  AclBinding denyWrite(String user, String topic) throws Exception {
+    AclBinding rule =
+        new AclBinding(
+            new ResourcePattern(ResourceType.TOPIC, topic, PatternType.LITERAL),
+            new AccessControlEntry("User:" + user, "*", AclOperation.WRITE, AclPermissionType.DENY));
+    create(List.of(rule));
+    return rule;
+  }
+
+  void remove(AclBinding rule) throws Exception {
+    admin.deleteAcls(List.of(rule.toFilter())).all().get();
+    Wait.untilAsserted(
+        () -> assertThat(admin.describeAcls(rule.toFilter()).values().get()).isEmpty());
+  }
+
+  private void create(List<AclBinding> acls) throws Exception {
     admin.createAcls(acls).all().get();
     Wait.untilAsserted(
         () ->

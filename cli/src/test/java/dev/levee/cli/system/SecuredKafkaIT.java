@@ -12,6 +12,7 @@ import dev.levee.fixture.Tools;
 import dev.levee.fixture.Wait;
 import io.cloudevents.CloudEvent;
 import io.cloudevents.kafka.CloudEventDeserializer;
+import io.vertx.core.json.JsonObject;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -25,6 +26,7 @@ import org.apache.kafka.clients.admin.NewPartitions;
 import org.apache.kafka.clients.admin.OffsetSpec;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.acl.AclBinding;
 import org.apache.kafka.common.errors.AuthorizationException;
 import org.apache.kafka.common.security.oauthbearer.OAuthBearerLoginCallbackHandler;
 import org.apache.kafka.common.serialization.StringDeserializer;
@@ -78,6 +80,7 @@ class SecuredKafkaIT {
         TestRedis redis = TestRedis.start();
         TestApp app = new TestApp()) {
       broker.grantAsDocumented("shop");
+      AclBinding denial = broker.denyWrite("detector", "levee.attacks");
       Files.writeString(
           folder.resolve("levee.yaml"),
           CONFIG.formatted(
@@ -98,6 +101,8 @@ class SecuredKafkaIT {
         Wait.until(
             "the detector is ready", Duration.ofMinutes(2), () -> api.status("/readyz") == 200);
         sidecar.await("(sending events)");
+        Wait.untilAsserted(() -> assertThat(problems(api)).contains("may not write attacks"));
+        broker.remove(denial);
 
         broker
             .admin
@@ -117,11 +122,17 @@ class SecuredKafkaIT {
         Wait.until("signals are trimmed", () -> firstSignalOffset(broker) > 0);
 
         assertThat(subscribe(broker)).isEqualTo("levee.attack.detected.v1 203.0.113.7");
-        assertThat(api.metric("levee_kafka_topic_problems")).isZero();
-        assertThat(detector.output() + sidecar.output())
+        Wait.until("the refusals", () -> api.get("/api/v1/clients").body().contains("203.0.113.7"));
+        Wait.until("a clean audit", () -> api.metric("levee_kafka_topic_problems") == 0);
+        assertThat(api.metric("levee_kafka_attacks_denied")).isZero();
+        assertThat(detector.output().replace("may not write attacks", "") + sidecar.output())
             .doesNotContainIgnoringCase("s3cret", "authoriz", "may not", "cannot be checked");
       }
     }
+  }
+
+  private static String problems(Caller api) {
+    return new JsonObject(api.get("/api/v1/status").body()).getJsonArray("problems").encode();
   }
 
   /** The type and subject of the first record, as the CloudEvents SDK reads it. */

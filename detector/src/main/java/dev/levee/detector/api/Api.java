@@ -49,6 +49,7 @@ public final class Api {
       History history,
       MostRefusedClients refusals,
       BooleanSupplier ready,
+      BooleanSupplier kafkaReachable,
       Supplier<String> status,
       InstantSource clock) {}
 

@@ -95,7 +95,7 @@ final class HealthRoute {
         : json.put(
             "kafka",
             kafka(kafka, detecting ? fleet : null)
-                .put("reachable", !status.startsWith("waiting for Kafka")));
+                .put("reachable", parts.kafkaReachable().getAsBoolean()));
   }
 
   /** Without a fleet the lag is unknown, and is left out. */

@@ -45,6 +45,7 @@ public final class ScenarioStream implements AutoCloseable {
   private volatile @Nullable RunningTopology run;
   private volatile @Nullable String trouble;
   private volatile HeartbeatRequest heartbeats = HeartbeatRequest.NONE;
+  private volatile boolean reachable = true;
   private volatile boolean closed;
 
   // Only on the keeper's thread.
@@ -73,6 +74,10 @@ public final class ScenarioStream implements AutoCloseable {
         "levee.kafka.topic.problems",
         "Faults in the set-up of Kafka's topics",
         audit::problemCount);
+    metrics.gauge(
+        "levee.kafka.attacks.denied",
+        "1 while this instance may not write to the attack topic",
+        () -> audit.attacksDenied() ? 1 : 0);
     metrics.gauge(
         "levee.heartbeat.paused",
         "1 while the sidecars are asked to send no heartbeats",
@@ -107,6 +112,11 @@ public final class ScenarioStream implements AutoCloseable {
     return trouble == null && current != null && current.running();
   }
 
+  /** False from a failed call to Kafka until it answers again. To refuse a topic is to answer. */
+  public boolean kafkaReachable() {
+    return reachable;
+  }
+
   /** What it is doing or waiting for, in a few words. */
   public String status() {
     return consuming()
@@ -137,6 +147,7 @@ public final class ScenarioStream implements AutoCloseable {
           Thread.sleep(consuming() ? CHECK_MILLIS : CHECK_MILLIS / 4);
         }
       } catch (ExecutionException | RuntimeException e) {
+        reachable = e instanceof Topics.Refused;
         troubled("waiting for Kafka at " + kafka.bootstrap(), e);
         Optional.ofNullable(run).ifPresent(RunningTopology::excuseOutage);
         LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(CHECK_MILLIS / 2));
@@ -154,6 +165,7 @@ public final class ScenarioStream implements AutoCloseable {
   private boolean prepareTopics(Admin admin) throws ExecutionException, InterruptedException {
     TopicLayout before = layout;
     layout = topics.describe(admin);
+    reachable = true;
     List<String> lost = layout.lostSince(before);
     if (!lost.isEmpty()) {
       // Kafka Streams can stay RUNNING on topics that are gone, and never read or write again.

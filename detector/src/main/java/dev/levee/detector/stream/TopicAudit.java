@@ -37,6 +37,7 @@ final class TopicAudit {
   private final KafkaConfig kafka;
   private final Pattern ownTopic;
   private volatile Set<String> problems = Set.of();
+  private volatile boolean attacksDenied;
   private boolean saidDenied;
 
   TopicAudit(KafkaConfig kafka, String service) {
@@ -48,6 +49,11 @@ final class TopicAudit {
 
   int problemCount() {
     return problems.size();
+  }
+
+  /** Whether the last run found that this user may not write to the attack topic. */
+  boolean attacksDenied() {
+    return attacksDenied;
   }
 
   /**
@@ -67,6 +73,13 @@ final class TopicAudit {
     for (TopicDescription topic :
         admin.describeTopics(names, withRights).allTopicNames().get().values()) {
       found.addAll(ofLayout(topic, brokers));
+      if (topic.name().equals(kafka.attacksTopic())) {
+        attacksDenied = deniesWrite(topic);
+      }
+    }
+    // Heartbeats do not pass through the attack topic, so only the first attack would show this.
+    if (attacksDenied) {
+      found.add("this user may not write attacks to '" + kafka.attacksTopic() + "'; allow Write on it");
     }
     found.addAll(ofSettings(kafka.eventsTopic(), settings(admin, kafka.eventsTopic())));
     found.addAll(ofSettings(kafka.attacksTopic(), settings(admin, kafka.attacksTopic())));
@@ -78,6 +91,11 @@ final class TopicAudit {
       LOG.info("Kafka's topics are in order again");
     }
     problems = found;
+  }
+
+  private static boolean deniesWrite(TopicDescription topic) {
+    Set<AclOperation> rights = topic.authorizedOperations();
+    return rights != null && !rights.isEmpty() && !rights.contains(AclOperation.WRITE);
   }
 
   List<String> ofLayout(TopicDescription topic, int brokers) {
@@ -93,14 +111,6 @@ final class TopicAudit {
     if (topic.partitions().stream()
         .anyMatch(each -> each.leader() == null || each.leader().isEmpty())) {
       found.add("a partition of the topic '" + topic.name() + "' has no leader; start its brokers");
-    }
-    // Heartbeats do not pass through the attack topic, so only the first attack would show this.
-    Set<AclOperation> rights = topic.authorizedOperations();
-    if (topic.name().equals(kafka.attacksTopic())
-        && rights != null
-        && !rights.isEmpty()
-        && !rights.contains(AclOperation.WRITE)) {
-      found.add("this user may not write attacks to '" + topic.name() + "'; allow Write on it");
     }
     return found;
   }

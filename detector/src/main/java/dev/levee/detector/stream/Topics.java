@@ -26,6 +26,15 @@ import org.slf4j.LoggerFactory;
 final class Topics {
   private static final Logger LOG = LoggerFactory.getLogger(Topics.class);
 
+  /** Kafka answers, but does not allow what the topology needs. */
+  static final class Refused extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    Refused(String reason) {
+      super(reason);
+    }
+  }
+
   /**
    * Detection works without such a topic, so rights that sufficed before it was added still do.
    *
@@ -62,7 +71,7 @@ final class Topics {
       } catch (ExecutionException e) {
         if (e.getCause() instanceof AuthorizationException) {
           if (optional.stream().noneMatch(topic -> topic.name().equals(answer.getKey()))) {
-            throw new IllegalStateException(
+            throw new Refused(
                 "this user may not describe the topic " + answer.getKey() + "; allow it");
           }
           denied.add(answer.getKey());
@@ -169,7 +178,7 @@ final class Topics {
 
   private static void require(@Nullable String refusal) {
     if (refusal != null) {
-      throw new IllegalStateException(refusal);
+      throw new Refused(refusal);
     }
   }
 

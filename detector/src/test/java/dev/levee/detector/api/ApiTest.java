@@ -73,7 +73,7 @@ class ApiTest {
       Api.mount(
           router,
           new Api.Dependencies(
-              null, rig.pod(), null, null, null, null, null, null, null, null, null),
+              null, rig.pod(), null, null, null, null, null, null, null, null, null, null),
           new SimpleMeterRegistry());
       assertThat(
               router.getRoutes().stream()

@@ -169,7 +169,19 @@ class ScenarioStreamTest {
     try (ScenarioStream stream = start(away, registry)) {
       Wait.untilAsserted(
           () -> assertThat(stream.status()).startsWith("waiting for Kafka at " + nowhere));
+      assertThat(stream.kafkaReachable()).isFalse();
       assertThat(registry.get("levee.detector.consuming").gauge().value()).isZero();
+    }
+  }
+
+  @Test
+  void aKafkaThatRefusesATopicIsStillReachable() {
+    KafkaConfig colliding = topics(broker.bootstrap(), "t_" + UUID.randomUUID());
+    // Kafka allows no two names that differ only in dots and underscores.
+    broker.createTopic(colliding.eventsTopic().replace('_', '.'), 1);
+    try (ScenarioStream stream = start(colliding, registry)) {
+      Wait.untilAsserted(() -> assertThat(stream.status()).contains("could not be created"));
+      assertThat(stream.kafkaReachable()).isTrue();
     }
   }
 
