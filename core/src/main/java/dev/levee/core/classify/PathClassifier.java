@@ -1,17 +1,16 @@
 package dev.levee.core.classify;
 
 import dev.levee.core.classify.Signatures.Topic;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /** Classifies paths that are decoded, normalised and in lower case. Thread-safe. */
 public final class PathClassifier {
   private static final Pattern SCRIPT = Pattern.compile("php[0-9]?|phtml|aspx?|jsp|cgi|cfm");
 
-  /** What is left of a link that a page spelt wrongly: a scheme, a host, markup or a template. */
-  private static final Pattern BROKEN_LINK =
-      Pattern.compile("(?s)[a-z][a-z0-9+.-]+:.*|www\\..+\\..+|.*[<>\"'{}].*");
+  private static final Pattern SCHEME_OR_HOST =
+      Pattern.compile("(?s)[a-z][a-z0-9+.-]+:.*|www\\..+\\..+");
 
   /** Folders below this are not looked at, which bounds the cost of a long path. */
   private static final int MAX_DEPTH = 16;
@@ -28,7 +27,7 @@ public final class PathClassifier {
   }
 
   private PathClass classify(String path) {
-    List<String> segments = Stream.of(path.split("/", -1)).filter(s -> !s.isEmpty()).toList();
+    List<String> segments = segmentsOf(path);
     String name = segments.isEmpty() ? "" : segments.get(segments.size() - 1);
     int dot = name.indexOf('.');
     String stem = dot < 0 ? name : name.substring(0, dot);
@@ -45,7 +44,7 @@ public final class PathClassifier {
       if (is(Topic.SECRET, segment)) {
         return new PathClass(PathKind.SECRET, depth, script, false);
       }
-      if ((depth > 0 && is(Topic.FILE_FOLDER, segment)) || BROKEN_LINK.matcher(segment).matches()) {
+      if ((depth > 0 && is(Topic.FILE_FOLDER, segment)) || isBrokenLink(segment)) {
         return new PathClass(PathKind.CONTENT, 0, false, false);
       }
       if (toolDepth < 0 && (is(Topic.TOOL, segment) || isHidden(segment))) {
@@ -74,6 +73,33 @@ public final class PathClassifier {
     }
     return new PathClass(
         kind, Math.max(0, toolDepth), script, kind == PathKind.OTHER && is(Topic.WORD, stem));
+  }
+
+  private static List<String> segmentsOf(String path) {
+    List<String> segments = new ArrayList<>();
+    int start = 0;
+    while (start < path.length()) {
+      int slash = path.indexOf('/', start);
+      int end = slash < 0 ? path.length() : slash;
+      if (end > start) {
+        segments.add(path.substring(start, end));
+      }
+      start = end + 1;
+    }
+    return segments;
+  }
+
+  /** What is left of a link that a page spelt wrongly: markup, a template, a scheme or a host. */
+  private static boolean isBrokenLink(String segment) {
+    boolean colon = false;
+    for (int i = 0; i < segment.length(); i++) {
+      char c = segment.charAt(i);
+      if (c == '<' || c == '>' || c == '"' || c == '\'' || c == '{' || c == '}') {
+        return true;
+      }
+      colon |= c == ':';
+    }
+    return (colon || segment.startsWith("www.")) && SCHEME_OR_HOST.matcher(segment).matches();
   }
 
   private boolean is(Topic topic, String segment) {

@@ -3,6 +3,7 @@ package dev.levee.core.classify;
 import dev.levee.core.http.PercentDecoder;
 import dev.levee.core.http.RequestTarget;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Matcher;
@@ -20,6 +21,12 @@ public final class PathMask {
   private static final Pattern TOKEN_FOLDER =
       Pattern.compile(
           "([a-z]+[-_]?)?(reset|invit(e|ation)|verif(y|ication)|confirm(ation)?|activat(e|ion)|unsubscribe|token|magic|otp)s?([-_]?[a-z]+)?");
+
+  /** Each such folder has one of these in its name, and they are much cheaper to look for. */
+  private static final Needles TOKEN_FOLDER_STEMS =
+      new Needles(List.of("reset", "invit", "verif", "confirm", "activat", "unsubscribe", "token", "magic", "otp"));
+
+  private static final Pattern SEPARATOR = Pattern.compile("[/;]");
 
   private static final int LONGEST_WORD = 23;
 
@@ -51,7 +58,8 @@ public final class PathMask {
       inTokenFolder |=
           i < segments.length - 1
               && segment.length() <= LONGEST_WORD
-              && TOKEN_FOLDER.matcher(segment).matches();
+              && TOKEN_FOLDER_STEMS.foundIn(segment)
+ && TOKEN_FOLDER.matcher(segment).matches();
     }
     return String.join("/", segments);
   }
@@ -62,8 +70,12 @@ public final class PathMask {
    * @param parameters each parameter's name, by its value
    */
   public static String mask(RequestTarget target, Map<String, String> parameters) {
+    String decoded = PercentDecoder.decode(target.rawPath());
+    if (countBetween('A', 'Z', decoded) == 0) {
+      return maskSegments(target.path(), parameters);
+    }
     Map<String, String> hidden = new HashMap<>(parameters);
-    for (String segment : PercentDecoder.decode(target.rawPath()).split("[/;]", MAX_LENGTH)) {
+    for (String segment : SEPARATOR.split(decoded, MAX_LENGTH)) {
       if (hasRandomCase(segment)) {
         hidden.putIfAbsent(segment.toLowerCase(Locale.ROOT), "token");
       }
@@ -73,13 +85,21 @@ public final class PathMask {
 
   /** In words, capitals are a small share, or all of the letters. */
   private static boolean hasRandomCase(String segment) {
-    long capitals = segment.chars().filter(c -> c >= 'A' && c <= 'Z').count();
-    long small = segment.chars().filter(c -> c >= 'a' && c <= 'z').count();
+    int capitals = countBetween('A', 'Z', segment);
+    int small = countBetween('a', 'z', segment);
     return segment.length() >= 10
         && small > 0
         && capitals >= 3
         && capitals * 7 >= segment.length()
         && !isToken(segment.toLowerCase(Locale.ROOT));
+  }
+
+  private static int countBetween(char first, char last, String text) {
+    int count = 0;
+    for (int i = 0; i < text.length(); i++) {
+      count += text.charAt(i) >= first && text.charAt(i) <= last ? 1 : 0;
+    }
+    return count;
   }
 
   static boolean isSecret(String segment) {

@@ -2,13 +2,13 @@ package dev.levee.core.classify;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.levee.core.match.PathPattern;
 import dev.levee.core.yaml.BuiltIn;
 import dev.levee.core.yaml.Keywords;
 import dev.levee.core.yaml.Node;
 import dev.levee.core.yaml.Section;
 import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -37,39 +37,26 @@ public final class Signatures {
   }
 
   /** One list, divided by how its entries are compared. */
-  record Entries(List<String> all, Set<String> names, List<String> patterns, List<String> paths) {
+  record Entries(List<String> all, Set<String> names, Needles texts, Needles patterns, Needles paths) {
     static Entries of(List<String> all) {
       return new Entries(
           all,
-          Set.copyOf(all),
-          all.stream().filter(entry -> entry.contains("*") && !entry.startsWith("/")).toList(),
-          all.stream().filter(entry -> entry.startsWith("/")).toList());
+          new HashSet<>(all),
+          new Needles(all),
+          new Needles(all.stream().filter(entry -> entry.contains("*") && !entry.startsWith("/")).toList()),
+          new Needles(all.stream().filter(entry -> entry.startsWith("/")).toList()));
     }
 
     boolean hasName(String segment) {
-      return names.contains(segment) || anyMatches(patterns, segment);
+      return names.contains(segment) || patterns.matches(segment);
     }
 
     boolean hasPath(String path) {
-      return anyMatches(paths, path);
+      return paths.matches(path);
     }
 
     boolean foundIn(String text) {
-      for (String entry : all) {
-        if (text.contains(entry)) {
-          return true;
-        }
-      }
-      return false;
-    }
-
-    private static boolean anyMatches(List<String> globs, String text) {
-      for (String glob : globs) {
-        if (PathPattern.glob(glob, text)) {
-          return true;
-        }
-      }
-      return false;
+      return texts.foundIn(text);
     }
   }
 

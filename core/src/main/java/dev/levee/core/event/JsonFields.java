@@ -37,7 +37,7 @@ record JsonFields(Map<String, Object> values) {
   }
 
   private static JsonFields readObject(JsonParser parser) throws IOException {
-    Map<String, Object> values = new LinkedHashMap<>();
+    Map<String, Object> values = new LinkedHashMap<>(32);
     for (String name = parser.nextFieldName(); name != null; name = parser.nextFieldName()) {
       Object value = readValue(parser, parser.nextToken());
       if (value != null) {

@@ -57,9 +57,18 @@ public record Selector(
         && admits(methods, request.method())
         && admits(rules, rule)
         && admits(tiers, requireNonNullElse(request.tier(), ""))
-        && (statuses.isEmpty() || statuses.stream().anyMatch(set -> set.contains(status)))
+        && admitsStatus(status)
         && (paths.isEmpty()
             || paths.stream().anyMatch(pattern -> PathPattern.glob(pattern, request.path())));
+  }
+
+  private boolean admitsStatus(int status) {
+    for (Statuses set : statuses) {
+      if (set.contains(status)) {
+        return true;
+      }
+    }
+    return statuses.isEmpty();
   }
 
   private static <T> boolean admits(Set<T> allowed, T value) {

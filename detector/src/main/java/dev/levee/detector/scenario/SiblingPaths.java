@@ -29,7 +29,7 @@ final class SiblingPaths {
     if (seen.see(folder, timeMillis, Scenario.FULL_WEIGHT, 2 * MAX_FOLDERS - 1) && !sibling) {
       seen.see(itself, timeMillis, Scenario.FULL_WEIGHT, 2 * MAX_FOLDERS);
     }
-    StateCodec out = new StateCodec(timeMillis + LIFE_MILLIS);
+    StateCodec out = new StateCodec(timeMillis + LIFE_MILLIS, seen.bytes());
     seen.write(out);
     client.put(KEY, out.bytes());
     return sibling;

@@ -134,6 +134,11 @@ final class TimedCounts {
     return earliest;
   }
 
+  /** The length of what {@link #write} writes. */
+  int bytes() {
+    return Integer.BYTES + end * Long.BYTES;
+  }
+
   void write(StateCodec out) {
     out.numbers(cells, end);
   }
