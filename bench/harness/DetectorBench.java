@@ -1,3 +1,6 @@
+import dev.levee.core.classify.PathClassifier;
+import dev.levee.core.classify.Signatures;
+import dev.levee.core.classify.Trait;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.config.KafkaConfig;
@@ -11,7 +14,6 @@ import dev.levee.core.login.LoginOutcome;
 import dev.levee.detector.scenario.DetectionSettings;
 import dev.levee.detector.stream.ScenarioStream;
 import dev.levee.embedded.EmbeddedKafka;
-import dev.levee.embedded.Folders;
 import dev.levee.embedded.Loopback;
 import dev.levee.runtime.Logs;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
@@ -24,6 +26,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.function.DoubleSupplier;
 import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.admin.NewTopic;
@@ -38,55 +41,63 @@ import org.apache.kafka.common.serialization.ByteArraySerializer;
 public final class DetectorBench {
   private static final int CLIENTS = 50_000;
   private static final int PROBES = 100;
-  private static final long DEADLINE_MILLIS = System.currentTimeMillis() + 600_000;
+  private static final long START_MILLIS = System.currentTimeMillis();
+  private static final long DEADLINE_MILLIS = START_MILLIS + 600_000;
+  private static final PathClassifier PATHS = new PathClassifier(Signatures.BUILT_IN);
   private static final Event.Detail REFUSAL =
       new Event.LimitReached("api", RefusalCode.RATE_LIMIT_EXCEEDED, Event.Cause.CLIENT);
 
   public static void main(String[] args) throws Exception {
     Logs.configure(LogConfig.DEFAULT);
     int events = Integer.parseInt(args[1]);
-    if (args.length > 2) {
+    if (args[0].equals("detect")) {
       detect(KafkaConfig.of(args[2]), events);
     } else {
-      Path folder = Folders.temporary("levee-bench");
       try (EmbeddedKafka broker =
-          EmbeddedKafka.start(folder, Loopback.freePort(), Map.of("log.retention.bytes", "-1"))) {
-        drive(args[0], KafkaConfig.of(broker.bootstrap()), events);
-      } finally {
-        Folders.delete(folder);
+          EmbeddedKafka.start(
+              Path.of(args[2]), Loopback.freePort(), Map.of("log.retention.bytes", "-1"))) {
+        drive(KafkaConfig.of(broker.bootstrap()), events);
       }
     }
     System.exit(0);
   }
 
-  private static void drive(String source, KafkaConfig kafka, int events) throws Exception {
-    Map<String, Object> client = new HashMap<>(kafka.clientProperties(Map.of("linger.ms", "2")));
-    try (Admin admin = Admin.create(client)) {
+  private static void drive(KafkaConfig kafka, int events) throws Exception {
+    try (Admin admin = Admin.create(new HashMap<>(kafka.clientProperties(Map.of())))) {
       admin.createTopics(List.of(new NewTopic(kafka.eventsTopic(), 6, (short) 1))).all().get();
     }
-    try (var producer =
-        new KafkaProducer<>(client, new ByteArraySerializer(), new ByteArraySerializer())) {
+    // Large batches, because the broker shares this core and each request costs it time.
+    try (var producer = producer(kafka, Map.of("linger.ms", "200", "batch.size", "262144"))) {
       Random random = new Random(1);
       for (int n = 0; n < events; n++) {
         producer.send(record(kafka, mixed(random)));
       }
-      producer.flush();
-      Process detector = startDetector(source, kafka, events);
-      try {
-        String result = detector.inputReader().readLine();
-        if (result == null) {
-          throw new IllegalStateException("the detector ended without a result");
-        }
-        System.out.println("| Detector | Result |\n|---|---|\n" + result);
-        probe(kafka, producer);
-      } finally {
-        detector.destroyForcibly().waitFor();
+    }
+    progress("the topic is filled");
+    Process detector = startDetector(kafka, events);
+    try (var producer = producer(kafka, Map.of("linger.ms", "2"))) {
+      String result = detector.inputReader().readLine();
+      if (result == null) {
+        throw new IllegalStateException("the detector ended without a result");
       }
+      System.out.println("| Detector | Result |\n|---|---|\n" + result);
+      progress("the events are read");
+      probe(kafka, producer);
+      progress("the attacks are timed");
+    } finally {
+      detector.destroyForcibly().waitFor();
     }
   }
 
-  private static Process startDetector(String source, KafkaConfig kafka, int events)
-      throws IOException {
+  private static KafkaProducer<byte[], byte[]> producer(
+      KafkaConfig kafka, Map<String, String> settings) {
+    return new KafkaProducer<>(
+        new HashMap<>(kafka.clientProperties(settings)),
+        new ByteArraySerializer(),
+        new ByteArraySerializer());
+  }
+
+  private static Process startDetector(KafkaConfig kafka, int events) throws IOException {
     String java = ProcessHandle.current().info().command().orElseThrow();
     String classPath = System.getProperty("java.class.path");
     return new ProcessBuilder(
@@ -95,11 +106,13 @@ public final class DetectorBench {
             "1",
             java,
             "-XX:+UseSerialGC",
+            "-Xms192m",
+            "-Xmn128m",
             "-Xmx512m",
             "-cp",
             classPath,
-            source,
-            source,
+            DetectorBench.class.getName(),
+            "detect",
             Integer.toString(events),
             kafka.bootstrap())
         .redirectError(ProcessBuilder.Redirect.INHERIT)
@@ -122,8 +135,14 @@ public final class DetectorBench {
     return event(address, "login", "/login", login, 1);
   }
 
+  /** With the kind of its path and its traits, as a sidecar sends it. */
   private static Event event(String client, String tier, String path, Event.Detail detail, int n) {
-    RequestSummary request = new RequestSummary("default", client, client, false, tier, "GET", path);
+    String method = detail instanceof Event.LoginAttempted ? "POST" : "GET";
+    boolean served = detail instanceof Event.ResponseSeen seen && seen.status() == 200;
+    Set<Trait> traits = served ? Set.of(Trait.SERVED) : Set.of();
+    RequestSummary request =
+        new RequestSummary(
+            "default", client, client, false, tier, method, path, null, PATHS.of(path).kind(), traits);
     return new Event(System.currentTimeMillis(), request, detail, n);
   }
 
@@ -162,6 +181,12 @@ public final class DetectorBench {
   }
 
   private static void detect(KafkaConfig kafka, int events) throws Exception {
+    // If the parent is ended early, this process must not go on using the core.
+    ProcessHandle.current()
+        .parent()
+        .orElseThrow()
+        .onExit()
+        .thenRun(() -> Runtime.getRuntime().halt(1));
     Config config = ConfigReader.parse("service: default");
     SimpleMeterRegistry registry = new SimpleMeterRegistry();
     DetectionSettings settings = new DetectionSettings(config.service(), config.detector(), config.rules()::neverBlocks);
@@ -169,11 +194,15 @@ public final class DetectorBench {
     DoubleSupplier read =
         registry.get("levee.detector.events").tag("outcome", "accepted").functionCounter()::count;
 
+    await(read, 1);
+    long first = System.nanoTime();
     double warm = await(read, events / 2);
     long start = System.nanoTime();
     double measured = await(read, events) - warm;
     double seconds = (System.nanoTime() - start) / 1e9;
-    System.out.printf("| Events a second on one core | %,.0f |%n", measured / seconds);
+    System.out.printf(
+        "| Events a second on one core, while warming up and after | %,.0f, %,.0f |%n",
+        warm / ((start - first) / 1e9), measured / seconds);
     // Serves the probes until the parent ends it, or goes away.
     System.in.readAllBytes();
   }
@@ -184,6 +213,10 @@ public final class DetectorBench {
       Thread.sleep(10);
     }
     return count.getAsDouble();
+  }
+
+  private static void progress(String step) {
+    System.err.printf("%d s: %s%n", (System.currentTimeMillis() - START_MILLIS) / 1000, step);
   }
 
   private static void checkDeadline() {
