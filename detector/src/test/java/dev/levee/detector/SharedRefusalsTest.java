@@ -70,7 +70,8 @@ class SharedRefusalsTest {
           for (int i = 0; i < REFUSALS_EACH; i++) {
             events.add(rig.refusals(client, "/search", 1));
           }
-          Event.Detail challenge = new Event.Challenge(Event.ChallengeStep.CHALLENGED, "bots", null);
+          Event.Detail challenge =
+              new Event.Challenge(Event.ChallengeStep.CHALLENGED, "bots", null);
           events.add(rig.event(client, null, "/", challenge, 3));
         }
         publish(rig, events);
@@ -129,7 +130,8 @@ class SharedRefusalsTest {
       for (Event event : events) {
         var unused =
             producer.send(
-                new ProducerRecord<>(rig.events, EventFormat.key(event), EventFormat.encode(event)));
+                new ProducerRecord<>(
+                    rig.events, EventFormat.key(event), EventFormat.encode(event)));
       }
     }
   }

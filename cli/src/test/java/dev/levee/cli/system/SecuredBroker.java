@@ -126,7 +126,8 @@ final class SecuredBroker implements AutoCloseable {
     AclBinding rule =
         new AclBinding(
             new ResourcePattern(ResourceType.TOPIC, topic, PatternType.LITERAL),
-            new AccessControlEntry("User:" + user, "*", AclOperation.WRITE, AclPermissionType.DENY));
+            new AccessControlEntry(
+                "User:" + user, "*", AclOperation.WRITE, AclPermissionType.DENY));
     create(List.of(rule));
     return rule;
   }

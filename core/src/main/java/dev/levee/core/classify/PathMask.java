@@ -24,7 +24,17 @@ public final class PathMask {
 
   /** Each such folder has one of these in its name, and they are much cheaper to look for. */
   private static final Needles TOKEN_FOLDER_STEMS =
-      new Needles(List.of("reset", "invit", "verif", "confirm", "activat", "unsubscribe", "token", "magic", "otp"));
+      new Needles(
+          List.of(
+              "reset",
+              "invit",
+              "verif",
+              "confirm",
+              "activat",
+              "unsubscribe",
+              "token",
+              "magic",
+              "otp"));
 
   private static final Pattern SEPARATOR = Pattern.compile("[/;]");
 
@@ -59,7 +69,7 @@ public final class PathMask {
           i < segments.length - 1
               && segment.length() <= LONGEST_WORD
               && TOKEN_FOLDER_STEMS.foundIn(segment)
- && TOKEN_FOLDER.matcher(segment).matches();
+              && TOKEN_FOLDER.matcher(segment).matches();
     }
     return String.join("/", segments);
   }

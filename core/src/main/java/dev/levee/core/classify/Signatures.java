@@ -37,13 +37,15 @@ public final class Signatures {
   }
 
   /** One list, divided by how its entries are compared. */
-  record Entries(List<String> all, Set<String> names, Needles texts, Needles patterns, Needles paths) {
+  record Entries(
+      List<String> all, Set<String> names, Needles texts, Needles patterns, Needles paths) {
     static Entries of(List<String> all) {
       return new Entries(
           all,
           new HashSet<>(all),
           new Needles(all),
-          new Needles(all.stream().filter(entry -> entry.contains("*") && !entry.startsWith("/")).toList()),
+          new Needles(
+              all.stream().filter(entry -> entry.contains("*") && !entry.startsWith("/")).toList()),
           new Needles(all.stream().filter(entry -> entry.startsWith("/")).toList()));
     }
 

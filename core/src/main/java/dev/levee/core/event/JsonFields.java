@@ -19,7 +19,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** A JSON object from a topic. A getter throws {@link IllegalArgumentException} on a bad value. */
-record JsonFields(Map<String, Object> values) {
+final class JsonFields {
   private static final int MAX_BYTES = 64 << 10;
   private static final long MAX_MILLIS = Instant.parse("9999-12-31T23:59:59Z").toEpochMilli();
 
@@ -27,6 +27,11 @@ record JsonFields(Map<String, Object> values) {
       JsonFactory.builder()
           .streamReadConstraints(StreamReadConstraints.builder().maxNestingDepth(16).build())
           .build();
+
+  /** Each name, followed by its value. An event has so few that a hash table would be slower. */
+  private final List<Object> members = new ArrayList<>(32);
+
+  private JsonFields() {}
 
   static JsonFields parse(byte[] bytes) throws IOException {
     require(bytes.length <= MAX_BYTES, "size");
@@ -37,14 +42,15 @@ record JsonFields(Map<String, Object> values) {
   }
 
   private static JsonFields readObject(JsonParser parser) throws IOException {
-    Map<String, Object> values = new LinkedHashMap<>(32);
+    JsonFields object = new JsonFields();
     for (String name = parser.nextFieldName(); name != null; name = parser.nextFieldName()) {
       Object value = readValue(parser, parser.nextToken());
       if (value != null) {
-        values.put(name, value);
+        object.members.add(name);
+        object.members.add(value);
       }
     }
-    return new JsonFields(values);
+    return object;
   }
 
   private static @Nullable Object readValue(JsonParser parser, JsonToken token) throws IOException {
@@ -77,14 +83,35 @@ record JsonFields(Map<String, Object> values) {
     }
   }
 
+  /** All members, in their order. */
+  Map<String, Object> values() {
+    Map<String, Object> values = new LinkedHashMap<>();
+    for (int at = 0; at < members.size(); at += 2) {
+      values.put((String) members.get(at), members.get(at + 1));
+    }
+    return values;
+  }
+
+  /** Of two members with one name, the last counts. */
+  private @Nullable Object find(String name) {
+    int hash = name.hashCode();
+    for (int at = members.size() - 2; at >= 0; at -= 2) {
+      String member = (String) members.get(at);
+      if (member.hashCode() == hash && member.equals(name)) {
+        return members.get(at + 1);
+      }
+    }
+    return null;
+  }
+
   <T> T get(String name, Class<T> type) {
-    Object value = values.get(name);
+    Object value = find(name);
     require(type.isInstance(value), name);
     return type.cast(requireNonNull(value));
   }
 
   boolean has(String name) {
-    return values.containsKey(name);
+    return find(name) != null;
   }
 
   String text(String name) {

@@ -100,6 +100,8 @@ public final class MostRefusedClients {
   }
 
   private void forgetOld() {
-    minutes.headMap(clock.millis() / Units.MINUTE - RefusalSummary.MEMORY.toMinutes(), true).clear();
+    minutes
+        .headMap(clock.millis() / Units.MINUTE - RefusalSummary.MEMORY.toMinutes(), true)
+        .clear();
   }
 }

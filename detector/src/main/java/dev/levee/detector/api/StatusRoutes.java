@@ -4,9 +4,9 @@ import dev.levee.core.event.AttackRecord;
 import dev.levee.core.usage.Usage;
 import dev.levee.core.yaml.Node;
 import dev.levee.detector.enforce.History;
+import dev.levee.detector.summary.RefusalSummary;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonObject;
-import dev.levee.detector.summary.RefusalSummary;
 import java.util.List;
 import java.util.function.Predicate;
 

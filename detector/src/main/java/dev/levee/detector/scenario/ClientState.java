@@ -2,6 +2,7 @@ package dev.levee.detector.scenario;
 
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -13,8 +14,17 @@ final class ClientState implements StateStore {
   /** Reached only by a scenario that counts clients by account. The oldest entry goes. */
   private static final int MAX_ENTRIES = 256;
 
+  private static final int USUAL_ENTRIES = 16;
+
+  /**
+   * Its value is a part of an array, so that the entries which an event leaves alone need no copy.
+   */
   @SuppressWarnings("ArrayRecordComponent") // Entries are never compared.
-  private record Entry(long name, byte[] value) {}
+  private record Entry(long name, long expiresMillis, byte[] source, int from, int length) {
+    static Entry of(long name, byte[] source, int from, int length) {
+      return new Entry(name, StateCodec.expiresMillis(source, from, length), source, from, length);
+    }
+  }
 
   private final StateStore state;
   private final String client;
@@ -36,7 +46,7 @@ final class ClientState implements StateStore {
     long name = TimedCounts.hash(key);
     for (Entry entry : entries()) {
       if (entry.name() == name) {
-        return entry.value();
+        return Arrays.copyOfRange(entry.source(), entry.from(), entry.from() + entry.length());
       }
     }
     return null;
@@ -46,7 +56,7 @@ final class ClientState implements StateStore {
   public void put(String key, byte[] value) {
     long name = TimedCounts.hash(key);
     entries().removeIf(entry -> entry.name() == name);
-    entries().add(new Entry(name, value));
+    entries().add(Entry.of(name, value, 0, value.length));
     if (entries().size() > MAX_ENTRIES) {
       entries().remove(0);
     }
@@ -60,21 +70,26 @@ final class ClientState implements StateStore {
     long expiresMillis = 0;
     int bytes = 0;
     for (Entry entry : entries()) {
-      expiresMillis = Math.max(expiresMillis, StateCodec.expiresMillis(entry.value()));
-      bytes += Long.BYTES + Integer.BYTES + entry.value().length;
+      expiresMillis = Math.max(expiresMillis, entry.expiresMillis());
+      bytes += Long.BYTES + Integer.BYTES + entry.length();
     }
     StateCodec out = new StateCodec(expiresMillis, bytes);
-    entries().forEach(entry -> out.number(entry.name()).blob(entry.value()));
+    for (Entry entry : entries()) {
+      out.number(entry.name()).blob(entry.source(), entry.from(), entry.length());
+    }
     state.put(client, out.bytes());
   }
 
   private List<Entry> entries() {
     if (entries == null) {
-      entries = new ArrayList<>();
+      entries = new ArrayList<>(USUAL_ENTRIES);
       ByteBuffer in = StateCodec.open(state.get(client));
       while (in != null && in.hasRemaining()) {
-        Entry entry = new Entry(in.getLong(), StateCodec.readBlob(in));
-        if (!StateStore.expired(entry.value(), timeMillis)) {
+        long name = in.getLong();
+        int length = StateCodec.readSize(in);
+        Entry entry = Entry.of(name, in.array(), in.position(), length);
+        in.position(in.position() + length);
+        if (entry.expiresMillis() > timeMillis) {
           entries.add(entry);
         }
       }

@@ -32,15 +32,22 @@ final class StateCodec {
 
   /** The fields, or null. */
   static @Nullable ByteBuffer open(byte @Nullable [] bytes) {
-    return bytes == null || !readable(bytes) ? null : ByteBuffer.wrap(bytes).position(HEADER);
+    return bytes == null || !readable(bytes, 0, bytes.length)
+        ? null
+        : ByteBuffer.wrap(bytes).position(HEADER);
   }
 
   static long expiresMillis(byte[] bytes) {
-    return readable(bytes) ? ByteBuffer.wrap(bytes).getLong(1) : 0;
+    return expiresMillis(bytes, 0, bytes.length);
   }
 
-  private static boolean readable(byte[] bytes) {
-    return bytes.length >= HEADER && bytes[0] == VERSION;
+  /** The same for an entry that is a part of an array. */
+  static long expiresMillis(byte[] source, int from, int length) {
+    return readable(source, from, length) ? ByteBuffer.wrap(source).getLong(from + 1) : 0;
+  }
+
+  private static boolean readable(byte[] source, int from, int length) {
+    return length >= HEADER && source[from] == VERSION;
   }
 
   StateCodec number(long number) {
@@ -64,17 +71,20 @@ final class StateCodec {
   }
 
   StateCodec numbers(long[] numbers, int length) {
-    size(length).room(length * Long.BYTES).asLongBuffer().put(numbers, 0, length);
-    buffer.position(buffer.position() + length * Long.BYTES);
+    ByteBuffer out = size(length).room(length * Long.BYTES);
+    for (int i = 0; i < length; i++) {
+      out.putLong(numbers[i]);
+    }
     return this;
   }
 
   StateCodec text(String text) {
-    return blob(text.getBytes(UTF_8));
+    byte[] bytes = text.getBytes(UTF_8);
+    return blob(bytes, 0, bytes.length);
   }
 
-  StateCodec blob(byte[] bytes) {
-    size(bytes.length).room(bytes.length).put(bytes);
+  StateCodec blob(byte[] source, int from, int length) {
+    size(length).room(length).put(source, from, length);
     return this;
   }
 
@@ -103,13 +113,9 @@ final class StateCodec {
   }
 
   static String readText(ByteBuffer in) {
-    return new String(readBlob(in), UTF_8);
-  }
-
-  static byte[] readBlob(ByteBuffer in) {
     byte[] bytes = new byte[readSize(in)];
     in.get(bytes);
-    return bytes;
+    return new String(bytes, UTF_8);
   }
 
   static List<String> readTexts(ByteBuffer in) {

@@ -33,8 +33,9 @@ final class TimedCounts {
   TimedCounts(ByteBuffer in) {
     end = StateCodec.readSize(in);
     cells = new long[end + WIDTH];
-    in.asLongBuffer().get(cells, 0, end);
-    in.position(in.position() + end * Long.BYTES);
+    for (int at = 0; at < end; at++) {
+      cells[at] = in.getLong();
+    }
   }
 
   /** 64-bit FNV-1a. A collision only makes two values count as one. */

@@ -195,7 +195,8 @@ final class WindowCounter {
   private byte[] pack() {
     long keepMillis = offsets.size() > 0 ? offsetMillis() : scenario.windowMillis();
     long expiresMillis = newestMillis + keepMillis + (baseline == null ? 0 : Units.DAY);
-    // The exact length, unless there are examples or a baseline. It saves two copies for each event.
+    // The exact length, unless there are examples or a baseline. It saves two copies for each
+    // event.
     int bytes = Long.BYTES + counted.bytes() + offsets.bytes() + Integer.BYTES;
     StateCodec out = new StateCodec(expiresMillis, bytes).number(newestMillis);
     counted.write(out);

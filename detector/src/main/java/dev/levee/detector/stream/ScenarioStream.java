@@ -172,7 +172,7 @@ public final class ScenarioStream implements AutoCloseable {
       restart(StreamMetrics.Restart.TOPICS_LOST, "Kafka has lost " + String.join(", ", lost));
     } else if (layout.partitions(kafka.eventsTopic()) != before.partitions(kafka.eventsTopic())
         || layout.has(heartbeatTopic()) != before.has(heartbeatTopic())
- || layout.has(summaryTopic()) != before.has(summaryTopic())) {
+        || layout.has(summaryTopic()) != before.has(summaryTopic())) {
       restart(StreamMetrics.Restart.TOPICS_CHANGED, "its topics have changed");
     }
     lookForOlderDetectors(admin);

@@ -107,7 +107,9 @@ final class ScenarioTopology {
         .toList();
   }
 
-  /** Heartbeats and summaries are dropped if their topic is missing: a write would stop the stream. */
+  /**
+   * Heartbeats and summaries are dropped if their topic is missing: a write would stop the stream.
+   */
   Topology build(KafkaConfig kafka, TopicLayout layout) {
     String heartbeats = heartbeatTopic(kafka, policy.get().service());
     String summaries = summaryTopic(kafka, policy.get().service());
@@ -120,8 +122,9 @@ final class ScenarioTopology {
     KStream<byte[], byte[]> lifts =
         builder.stream(kafka.attacksTopic(), Consumed.with(bytes, bytes))
             .flatMap((key, value) -> liftIn(value));
-    KStream<byte[], byte[]> firstStep = builder.stream(kafka.eventsTopic(), Consumed.with(bytes, bytes))
-        .process(ClientProcessor::new, Named.as("lookout"), CLIENTS);
+    KStream<byte[], byte[]> firstStep =
+        builder.stream(kafka.eventsTopic(), Consumed.with(bytes, bytes))
+            .process(ClientProcessor::new, Named.as("lookout"), CLIENTS);
     if (layout.has(summaries)) {
       firstStep.filter((key, value) -> isSummary(key)).to(summaries, Produced.with(bytes, bytes));
     }

@@ -18,10 +18,11 @@ final class StreamSettings {
     // An attack waits for two commits and three fetches, so each of them is short.
     own.put("commit.interval.ms", "50");
     own.put("poll.ms", "25");
-    own.put("linger.ms", "2");
     own.put("fetch.max.wait.ms", "50");
     own.put("retry.backoff.ms", "20");
     own.put("max.task.idle.ms", "-1");
+    // Lingering delays no attack: readers wait for the commit, which sends all that is left.
+    own.put("linger.ms", "20");
     own.put("batch.size", "131072");
     // The least that brokers allow by default. A dead instance's partitions wait this long.
     own.put("session.timeout.ms", "6000");

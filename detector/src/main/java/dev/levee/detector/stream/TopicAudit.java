@@ -79,7 +79,8 @@ final class TopicAudit {
     }
     // Heartbeats do not pass through the attack topic, so only the first attack would show this.
     if (attacksDenied) {
-      found.add("this user may not write attacks to '" + kafka.attacksTopic() + "'; allow Write on it");
+      found.add(
+          "this user may not write attacks to '" + kafka.attacksTopic() + "'; allow Write on it");
     }
     found.addAll(ofSettings(kafka.eventsTopic(), settings(admin, kafka.eventsTopic())));
     found.addAll(ofSettings(kafka.attacksTopic(), settings(admin, kafka.attacksTopic())));

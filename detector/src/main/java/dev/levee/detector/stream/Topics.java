@@ -53,8 +53,11 @@ final class Topics {
     this.kafka = kafka;
     optional =
         List.of(
-            new OptionalTopic(ScenarioTopology.heartbeatTopic(kafka, service), "there is no heartbeat"),
-            new OptionalTopic(ScenarioTopology.summaryTopic(kafka, service), "the API shows no refusals or challenges"));
+            new OptionalTopic(
+                ScenarioTopology.heartbeatTopic(kafka, service), "there is no heartbeat"),
+            new OptionalTopic(
+                ScenarioTopology.summaryTopic(kafka, service),
+                "the API shows no refusals or challenges"));
     clientCounts = ScenarioTopology.clientChangelog(kafka, service);
     all.addAll(List.of(kafka.eventsTopic(), kafka.attacksTopic()));
     optional.forEach(topic -> all.add(topic.name()));
@@ -102,7 +105,8 @@ final class Topics {
     for (OptionalTopic topic : optional) {
       if (denied.contains(topic.name())) {
         problems.add(
-            "this user may not use the topic '%s', so %s; allow it".formatted(topic.name(), topic.loss()));
+            "this user may not use the topic '%s', so %s; allow it"
+                .formatted(topic.name(), topic.loss()));
       } else if (!found.has(topic.name())) {
         changed |= tolerate(create(admin, keptForAnHour(topic.name())));
       }
