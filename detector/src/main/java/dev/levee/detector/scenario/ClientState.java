@@ -83,11 +83,12 @@ final class ClientState implements StateStore {
   private List<Entry> entries() {
     if (entries == null) {
       entries = new ArrayList<>(USUAL_ENTRIES);
-      ByteBuffer in = StateCodec.open(state.get(client));
-      while (in != null && in.hasRemaining()) {
+      byte[] stored = state.get(client);
+      ByteBuffer in = StateCodec.open(stored);
+      while (stored != null && in != null && in.hasRemaining()) {
         long name = in.getLong();
         int length = StateCodec.readSize(in);
-        Entry entry = Entry.of(name, in.array(), in.position(), length);
+        Entry entry = Entry.of(name, stored, in.position(), length);
         in.position(in.position() + length);
         if (entry.expiresMillis() > timeMillis) {
           entries.add(entry);
