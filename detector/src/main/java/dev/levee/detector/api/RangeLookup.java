@@ -6,6 +6,7 @@ import dev.levee.core.net.AddressRange;
 import dev.levee.core.rule.Rules;
 import dev.levee.core.usage.RangeMembers;
 import dev.levee.core.usage.Usage;
+import dev.levee.detector.summary.RefusalSummary;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonArray;
 import io.vertx.core.json.JsonObject;
@@ -110,7 +111,7 @@ final class RangeLookup {
   private String summary(List<Usage.Report> members) {
     if (!listable) {
       return "The range holds more than %s clients, so limits were checked only for those that were refused in the last %s minutes."
-          .formatted(RangeMembers.MAX_CLIENTS, MostRefusedClients.MEMORY.toMinutes());
+          .formatted(RangeMembers.MAX_CLIENTS, RefusalSummary.MEMORY.toMinutes());
     }
     long active =
         members.stream()

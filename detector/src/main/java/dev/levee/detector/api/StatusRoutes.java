@@ -4,6 +4,7 @@ import dev.levee.core.event.AttackRecord;
 import dev.levee.core.usage.Usage;
 import dev.levee.core.yaml.Node;
 import dev.levee.detector.enforce.History;
+import dev.levee.detector.summary.RefusalSummary;
 import io.vertx.core.Future;
 import io.vertx.core.json.JsonObject;
 import java.util.List;
@@ -58,7 +59,7 @@ final class StatusRoutes {
         () ->
             JsonObject.of(
                 "minutes",
-                MostRefusedClients.MEMORY.toMinutes(),
+                RefusalSummary.MEMORY.toMinutes(),
                 "clients",
                 ApiJson.array(
                     parts.refusals().most(limit), tally -> ApiJson.refusals(tally, parts))));

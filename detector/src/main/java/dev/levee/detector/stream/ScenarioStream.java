@@ -45,6 +45,7 @@ public final class ScenarioStream implements AutoCloseable {
   private volatile @Nullable RunningTopology run;
   private volatile @Nullable String trouble;
   private volatile HeartbeatRequest heartbeats = HeartbeatRequest.NONE;
+  private volatile boolean reachable = true;
   private volatile boolean closed;
 
   // Only on the keeper's thread.
@@ -74,6 +75,10 @@ public final class ScenarioStream implements AutoCloseable {
         "Faults in the set-up of Kafka's topics",
         audit::problemCount);
     metrics.gauge(
+        "levee.kafka.attacks.denied",
+        "1 while this instance may not write to the attack topic",
+        () -> audit.attacksDenied() ? 1 : 0);
+    metrics.gauge(
         "levee.heartbeat.paused",
         "1 while the sidecars are asked to send no heartbeats",
         () -> heartbeats == HeartbeatRequest.PAUSE ? 1 : 0);
@@ -92,6 +97,11 @@ public final class ScenarioStream implements AutoCloseable {
     return ScenarioTopology.heartbeatTopic(kafka, service);
   }
 
+  /** Where the refusals and challenges of all instances come out, merged. */
+  public String summaryTopic() {
+    return ScenarioTopology.summaryTopic(kafka, service);
+  }
+
   public HeartbeatRequest heartbeatRequest() {
     return heartbeats;
   }
@@ -100,6 +110,11 @@ public final class ScenarioStream implements AutoCloseable {
   public boolean consuming() {
     RunningTopology current = run;
     return trouble == null && current != null && current.running();
+  }
+
+  /** False from a failed call to Kafka until it answers again. To refuse a topic is to answer. */
+  public boolean kafkaReachable() {
+    return reachable;
   }
 
   /** What it is doing or waiting for, in a few words. */
@@ -132,6 +147,7 @@ public final class ScenarioStream implements AutoCloseable {
           Thread.sleep(consuming() ? CHECK_MILLIS : CHECK_MILLIS / 4);
         }
       } catch (ExecutionException | RuntimeException e) {
+        reachable = e instanceof Topics.Refused;
         troubled("waiting for Kafka at " + kafka.bootstrap(), e);
         Optional.ofNullable(run).ifPresent(RunningTopology::excuseOutage);
         LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(CHECK_MILLIS / 2));
@@ -149,12 +165,14 @@ public final class ScenarioStream implements AutoCloseable {
   private boolean prepareTopics(Admin admin) throws ExecutionException, InterruptedException {
     TopicLayout before = layout;
     layout = topics.describe(admin);
+    reachable = true;
     List<String> lost = layout.lostSince(before);
     if (!lost.isEmpty()) {
       // Kafka Streams can stay RUNNING on topics that are gone, and never read or write again.
       restart(StreamMetrics.Restart.TOPICS_LOST, "Kafka has lost " + String.join(", ", lost));
     } else if (layout.partitions(kafka.eventsTopic()) != before.partitions(kafka.eventsTopic())
-        || layout.has(heartbeatTopic()) != before.has(heartbeatTopic())) {
+        || layout.has(heartbeatTopic()) != before.has(heartbeatTopic())
+        || layout.has(summaryTopic()) != before.has(summaryTopic())) {
       restart(StreamMetrics.Restart.TOPICS_CHANGED, "its topics have changed");
     }
     lookForOlderDetectors(admin);
@@ -210,7 +228,7 @@ public final class ScenarioStream implements AutoCloseable {
           new RunningTopology(
               kafka,
               service,
-              topology.build(kafka, layout.has(heartbeatTopic())),
+              topology.build(kafka, layout),
               // The attack topic's replicas also count a broker that is only restarting.
               Math.min(
                   kafka.topics().replicas(),
