@@ -1,6 +1,7 @@
 package dev.levee.sidecar.publish;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.tuple;
 
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.event.Event;
@@ -89,7 +90,10 @@ class EventAggregatorTest {
       flooded.add(miss);
     }
     flooded.flush();
-    assertThat(total()).isEqualTo(clients + 2);
+    assertThat(out.subList(clients + 1, out.size()))
+        .as("the repeated miss, and the refusal that waited for the same client")
+        .extracting(event -> event.request().client(), Event::count)
+        .containsExactly(tuple("client0", 1L), tuple("client0", 1L));
     IntStream.range(1, EventAggregator.FLUSHES_HELD_IN_FLOOD).forEach(i -> flooded.flush());
     assertThat(total()).isEqualTo(2L * clients + 2);
 
