@@ -128,6 +128,10 @@ class Stack:
                 return port
         raise BenchError("no port is free")
 
+    def cluster_options(self, name):
+        """For a Redis node. By default its bus takes a port that outgoing connections use too."""
+        return ["--cluster-enabled", "yes", "--cluster-config-file", f"{name}.conf", "--cluster-port", self.port()]
+
     def start(self, name, *command, **variables):
         self.processes.append(Process(name, command, self.folder, {**self.environment, **variables}))
         return self.processes[-1]
