@@ -97,6 +97,7 @@ public final class DetectorBench {
         new ByteArraySerializer());
   }
 
+  /** With the flags that the launcher gives a detector. */
   private static Process startDetector(KafkaConfig kafka, int events) throws IOException {
     String java = ProcessHandle.current().info().command().orElseThrow();
     String classPath = System.getProperty("java.class.path");
@@ -109,6 +110,10 @@ public final class DetectorBench {
             "-Xms192m",
             "-Xmn128m",
             "-Xmx512m",
+            "-XX:MinHeapFreeRatio=60",
+            "-XX:MaxInlineLevel=8",
+            "-XX:FreqInlineSize=120",
+            "-XX:InlineSmallCode=1000",
             "-cp",
             classPath,
             DetectorBench.class.getName(),

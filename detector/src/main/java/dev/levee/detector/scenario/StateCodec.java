@@ -2,8 +2,11 @@ package dev.levee.detector.scenario;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -16,6 +19,8 @@ import org.jspecify.annotations.Nullable;
 final class StateCodec {
   private static final byte VERSION = 1;
   private static final int HEADER = 1 + Long.BYTES;
+  private static final VarHandle LONG_AT =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.BIG_ENDIAN);
 
   private ByteBuffer buffer;
 
@@ -43,7 +48,7 @@ final class StateCodec {
 
   /** The same for an entry that is a part of an array. */
   static long expiresMillis(byte[] source, int from, int length) {
-    return readable(source, from, length) ? ByteBuffer.wrap(source).getLong(from + 1) : 0;
+    return readable(source, from, length) ? (long) LONG_AT.get(source, from + 1) : 0;
   }
 
   private static boolean readable(byte[] source, int from, int length) {

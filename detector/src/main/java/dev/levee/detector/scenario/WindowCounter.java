@@ -174,8 +174,7 @@ final class WindowCounter {
             2 * count < events,
             weight.passHolder());
     // The next attack needs evidence of its own. But only the service stage knows whether a
-    // scenario with
-    // 'during' may fire yet, so that one keeps its evidence.
+    // scenario with 'during' may fire yet, so that one keeps its evidence.
     if (scenario.during().isEmpty()) {
       counted.clear();
       examples.clear();
@@ -195,8 +194,7 @@ final class WindowCounter {
   private byte[] pack() {
     long keepMillis = offsets.size() > 0 ? offsetMillis() : scenario.windowMillis();
     long expiresMillis = newestMillis + keepMillis + (baseline == null ? 0 : Units.DAY);
-    // The exact length, unless there are examples or a baseline. It saves two copies for each
-    // event.
+    // Exact unless there are examples or a baseline, so most events need no second copy.
     int bytes = Long.BYTES + counted.bytes() + offsets.bytes() + Integer.BYTES;
     StateCodec out = new StateCodec(expiresMillis, bytes).number(newestMillis);
     counted.write(out);
