@@ -33,9 +33,12 @@ class App(Server):
 
 
 def _levee(lab, name, ports, overload="true"):
-    port, servers = free_port(), ", ".join(f"'127.0.0.1:{each}'" for each in ports)
-    config = lab.fill("levee-overload.yaml", port=port, admin=free_port(), servers=servers, overload=overload)
-    return _serving(Server(lab, name, lab.proxy_core, port, [lab.options.levee, "sidecar", "--config", config]))
+    port, admin, servers = free_port(), free_port(), ", ".join(f"'127.0.0.1:{each}'" for each in ports)
+    config = lab.fill("levee-overload.yaml", port=port, admin=admin, servers=servers, overload=overload)
+    levee = Server(lab, name, lab.proxy_core, port, [lab.options.levee, "sidecar", "--config", config])
+    # Its port opens before its warm-up ends, but a pod gets no traffic until it is ready.
+    levee.wait_until(lambda: get(admin, "/readyz")[0] == 200)
+    return _serving(levee)
 
 
 def _nginx(lab, name, ports):
