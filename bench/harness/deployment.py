@@ -21,16 +21,21 @@ def check(holds, claim):
     print(f"ok: {claim}", flush=True)
 
 
+def document(manifest):
+    """kubectl reads a file that begins with a brace as JSON, where no separator may follow."""
+    return f"---\n{json.dumps(manifest)}\n"
+
+
 def workload(name, kind="Deployment", protected=False):
     pod = {"containers": [{"name": name, "image": f"{name}:1", "securityContext": CONFINED}]}
     spec = {"selector": {"matchLabels": {"app": name}}, "template": {"metadata": {"labels": {"app": name}}, "spec": pod}}
     metadata = {"name": name, **({"labels": {"levee": "protected"}} if protected else {})}
-    return json.dumps({"apiVersion": "apps/v1", "kind": kind, "metadata": metadata, "spec": spec}) + "\n---\n"
+    return document({"apiVersion": "apps/v1", "kind": kind, "metadata": metadata, "spec": spec})
 
 
 def service(name, port):
     spec = {"selector": {"app": name}, "ports": [{"port": 80, "targetPort": port}]}
-    return json.dumps({"apiVersion": "v1", "kind": "Service", "metadata": {"name": name}, "spec": spec}) + "\n"
+    return document({"apiVersion": "v1", "kind": "Service", "metadata": {"name": name}, "spec": spec})
 
 
 class Reader:
