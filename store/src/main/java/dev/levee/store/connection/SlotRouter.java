@@ -69,16 +69,10 @@ public final class SlotRouter {
    */
   public Future<Response> callMaster(int slot, LuaScript script, List<?> arguments) {
     Endpoint master = master(slot);
-    if (closed || master == null) {
-      return refused(closed ? "the store is closed" : "no master is known");
+    if (master == null) {
+      return refused("no master is known");
     }
-    PipelinedConnection link = link(master);
-    return link.send(script.request(List.of(), arguments, false))
-        .recover(
-            error ->
-                String.valueOf(error.getMessage()).startsWith("NOSCRIPT")
-                    ? link.send(script.request(List.of(), arguments, true))
-                    : Future.failedFuture(error));
+    return evaluate(new Call(slot, script, List.of(), arguments, false), master, false, false);
   }
 
   /** Where a call to this slot goes first; null while no master is known. */
@@ -119,11 +113,11 @@ public final class SlotRouter {
     if (master == null) {
       return refused("no master is known");
     }
-    return send(call, master, false, false, MAX_REDIRECTS, patienceMillis);
+    return send(call, master, false, MAX_REDIRECTS, patienceMillis);
   }
 
-  private Future<Response> send(
-      Call call, Endpoint server, boolean whole, boolean asking, int hops, long patienceMillis) {
+  /** Names the script by its digest, and sends it whole if the server does not know it. */
+  private Future<Response> evaluate(Call call, Endpoint server, boolean asking, boolean whole) {
     if (closed) {
       return refused("the store is closed");
     }
@@ -133,22 +127,29 @@ public final class SlotRouter {
     }
     return link.send(call.script().request(call.keys(), call.arguments(), whole))
         .recover(
+            error ->
+                !whole && String.valueOf(error.getMessage()).startsWith("NOSCRIPT ")
+                    ? evaluate(call, server, asking, true)
+                    : Future.failedFuture(error));
+  }
+
+  private Future<Response> send(
+      Call call, Endpoint server, boolean asking, int hops, long patienceMillis) {
+    return evaluate(call, server, asking, false)
+        .recover(
             error -> {
               if (error instanceof StoreUnavailable) {
                 return Future.failedFuture(error);
               }
               String message = String.valueOf(error.getMessage());
               String[] words = message.split(" ", -1);
-              if (words[0].equals("NOSCRIPT") && !whole) {
-                return send(call, server, true, asking, hops, patienceMillis);
-              }
               boolean ask = words[0].equals("ASK");
               boolean redirected = context.isCluster() && (ask || words[0].equals("MOVED"));
               if (redirected && hops > 0) {
                 if (!ask) {
                   context.topology().refresh();
                 }
-                return send(call, target(words[2], server), false, ask, hops - 1, patienceMillis);
+                return send(call, target(words[2], server), ask, hops - 1, patienceMillis);
               }
               // Endless redirects mean that one of the two nodes has yet to hear of the move's end.
               boolean migrating =
@@ -159,6 +160,7 @@ public final class SlotRouter {
               if (migrating && patienceMillis > 0) {
                 return routeLater(call, patienceMillis);
               }
+              PipelinedConnection link = link(server);
               if (message.contains("OOM ") && !mustWrite) {
                 context.observer().failed();
               } else {
