@@ -28,6 +28,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
+import org.apache.kafka.clients.producer.ProducerRecord;
 
 /** One service on real Redis and Kafka: its detectors, and a pod's view of the store. */
 public final class Rig implements AutoCloseable {
@@ -167,15 +168,17 @@ public final class Rig implements AutoCloseable {
         .send(attacks, "any", Stream.of(records).map(Rig::text).toArray(String[]::new));
   }
 
-  /** Events of one client. */
   public void publish(Event... seen) {
-    TestKafka.shared()
-        .send(
-            events,
-            seen[0].request().client(),
-            Stream.of(seen)
-                .map(event -> new String(EventFormat.encode(event), UTF_8))
-                .toArray(String[]::new));
+    publish(List.of(seen));
+  }
+
+  public void publish(List<Event> seen) {
+    TestKafka.shared().send(seen.stream().map(this::record).toList());
+  }
+
+  private ProducerRecord<String, String> record(Event event) {
+    return new ProducerRecord<>(
+        events, event.request().client(), new String(EventFormat.encode(event), UTF_8));
   }
 
   @Override

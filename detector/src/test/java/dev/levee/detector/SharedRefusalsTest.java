@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.levee.core.config.Config;
 import dev.levee.core.config.ConfigReader;
 import dev.levee.core.event.Event;
-import dev.levee.core.event.EventFormat;
 import dev.levee.fixture.TestKafka;
 import dev.levee.fixture.Wait;
 import java.util.ArrayList;
@@ -14,15 +13,12 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
-import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.consumer.ConsumerInterceptor;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
 import org.apache.kafka.clients.consumer.OffsetAndMetadata;
-import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerInterceptor;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.junit.jupiter.api.Test;
 
 /** Detectors divide the events among them, and each still answers for all. */
@@ -74,7 +70,7 @@ class SharedRefusalsTest {
               new Event.Challenge(Event.ChallengeStep.CHALLENGED, "bots", null);
           events.add(rig.event(client, null, "/", challenge, 3));
         }
-        publish(rig, events);
+        rig.publish(events);
 
         for (Detector detector : List.of(first, second)) {
           Wait.untilAsserted(
@@ -89,7 +85,7 @@ class SharedRefusalsTest {
         assertThat(Received.BY_TOPIC).containsEntry(rig.events, events.size());
       }
 
-      publish(rig, refusals.keySet().stream().map(client -> rig.refusals(client, "/", 1)).toList());
+      rig.publish(refusals.keySet().stream().map(client -> rig.refusals(client, "/", 1)).toList());
       refusals.replaceAll((client, count) -> count + 1);
       Wait.untilAsserted(() -> assertThat(listed(second)).isEqualTo(refusals));
     }
@@ -106,34 +102,13 @@ class SharedRefusalsTest {
 
   private static void awaitAPartitionEach(Rig rig, Detector first, Detector second) {
     String group = rig.events + ".detector." + rig.service;
-    try (Admin admin = Admin.create(Map.of("bootstrap.servers", TestKafka.shared().bootstrap()))) {
-      Wait.untilAsserted(
-          () -> {
-            assertThat(
-                    admin.describeConsumerGroups(List.of(group)).all().get().get(group).members())
-                .hasSize(2)
-                .allMatch(
-                    member ->
-                        member.assignment().topicPartitions().stream()
-                            .anyMatch(partition -> partition.topic().equals(rig.events)));
-            assertThat(first.ready() && second.ready()).isTrue();
-          });
-    }
-  }
-
-  private static void publish(Rig rig, List<Event> events) {
-    try (var producer =
-        new KafkaProducer<>(
-            Map.of("bootstrap.servers", TestKafka.shared().bootstrap()),
-            new ByteArraySerializer(),
-            new ByteArraySerializer())) {
-      for (Event event : events) {
-        var unused =
-            producer.send(
-                new ProducerRecord<>(
-                    rig.events, EventFormat.key(event), EventFormat.encode(event)));
-      }
-    }
+    Wait.untilAsserted(
+        () -> {
+          assertThat(TestKafka.shared().topicsOfMembers(group))
+              .hasSize(2)
+              .allMatch(topics -> topics.contains(rig.events));
+          assertThat(first.ready() && second.ready()).isTrue();
+        });
   }
 
   private static Map<String, Long> listed(Detector detector) {

@@ -22,7 +22,6 @@ import java.util.Map;
 import java.util.UUID;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
@@ -114,18 +113,13 @@ class ScenarioStreamTest {
             .redirectErrorStream(true)
             .redirectOutput(ProcessBuilder.Redirect.DISCARD)
             .start();
-    try (ScenarioStream stream = start(kafka, registry);
-        Admin admin = Admin.create(Map.of("bootstrap.servers", broker.bootstrap()))) {
+    try (ScenarioStream stream = start(kafka, registry)) {
       String group = kafka.eventsTopic() + ".detector.shop";
       Wait.untilAsserted(
           () -> {
-            assertThat(
-                    admin.describeConsumerGroups(List.of(group)).all().get().get(group).members())
+            assertThat(broker.topicsOfMembers(group))
                 .hasSize(2)
-                .allMatch(
-                    member ->
-                        member.assignment().topicPartitions().stream()
-                            .anyMatch(p -> p.topic().equals(kafka.eventsTopic())));
+                .allMatch(topics -> topics.contains(kafka.eventsTopic()));
             assertThat(stream.consuming()).isTrue();
           });
       List<String> early = clients("198.18");
